@@ -1,0 +1,11 @@
+/**
+ * Dense, sparse and complex matrices, and their factorisations.
+ *
+ * @module
+ */
+export type { ComplexMatrixLike, MathjsMatrix, MatrixLike, RealMatrix } from "./arguments.ts";
+export { ComplexMatrix, complexMatrix } from "./complex_matrix.ts";
+export { diagonal, identity, matrix, zeros } from "./dense/build.ts";
+export { Matrix } from "./dense/matrix.ts";
+export { sparse, type SparseEntries } from "./sparse/build.ts";
+export { SparseMatrix } from "./sparse/matrix.ts";
