@@ -12,6 +12,8 @@ async function compile(name: string): Promise<Map<string, Uint8Array>> {
     `assembly/${name}/index.ts`,
     ...["--baseDir", KERNELS, "--outFile", "out.wasm", "--bindings", "esm", "--runtime", "stub", "--use", "abort="],
     ...["-O3", "--noAssert", "--enable", "simd,relaxed-simd", "--importMemory", "--noExportMemory"],
+    // With a least size declared, V8 drops a second bounds check on each load. Every workspace is larger.
+    ...["--initialMemory", "20"],
   ], { writeFile: (file, contents) => void outputs.set(file, contents) });
   if (error) throw new Error(`Cannot compile the ${name} kernels:\n${stderr.toString()}`);
   const signatures = [...String(outputs.get("out.d.ts")).matchAll(/^export declare function (.*)$/gm)];

@@ -8,46 +8,56 @@ const TILE_ROWS = 6, TILE_COLS = 4;
 const BLOCK_ROWS = 120, BLOCK_DEPTH = 256, BLOCK_COLS = 512;
 
 // These buffers lie below RESERVED in workspace.ts.
+// Alpha waits in memory, since holding it in a register would push an accumulator out.
+const ALPHA = 254;
 const EDGE_TILE = 256;
 const PACKED_A = 512;
 const PACKED_B = PACKED_A + BLOCK_ROWS * BLOCK_DEPTH;
 
-function addColumn(c: usize, alpha: v128, top: v128, middle: v128, bottom: v128): void {
-  v128.store(c, madd(alpha, top, v128.load(c)));
-  v128.store(c, madd(alpha, middle, v128.load(c, 16)), 16);
-  v128.store(c, madd(alpha, bottom, v128.load(c, 32)), 32);
+/** Adds a 2 × 2 block, given by its two diagonals, to C. */
+function addSquare(c: usize, step: usize, alpha: v128, diagonal: v128, antidiagonal: v128): void {
+  v128.store(c, madd(alpha, v128.shuffle<f64>(diagonal, antidiagonal, 0, 2), v128.load(c)));
+  v128.store(c + step, madd(alpha, v128.shuffle<f64>(antidiagonal, diagonal, 1, 3), v128.load(c + step)));
 }
 
-function addTile(depth: i32, alpha: f64, p: usize, q: usize, c: usize, step: usize): void {
-  let c00 = f64x2.splat(0), c10 = c00, c20 = c00, c01 = c00, c11 = c00, c21 = c00;
-  let c02 = c00, c12 = c00, c22 = c00, c03 = c00, c13 = c00, c23 = c00;
+/**
+ * Accumulates the diagonals of 2 × 2 blocks, not their columns: Deno checks the bounds of every load, and this way
+ * twelve multiply-adds need only five loads and the fifteen registers that V8 has to give.
+ */
+function addTile(depth: i32, p: usize, q: usize, c: usize, step: usize): void {
+  let d00 = f64x2.splat(0), d10 = d00, d20 = d00, d01 = d00, d11 = d00, d21 = d00;
+  let e00 = d00, e10 = d00, e20 = d00, e01 = d00, e11 = d00, e21 = d00;
   const end = q + address(depth * TILE_COLS);
   do {
-    const a0 = v128.load(p), a1 = v128.load(p, 16), a2 = v128.load(p, 32);
-    let b = v128.load64_splat(q);
-    c00 = madd(a0, b, c00);
-    c10 = madd(a1, b, c10);
-    c20 = madd(a2, b, c20);
-    b = v128.load64_splat(q, 8);
-    c01 = madd(a0, b, c01);
-    c11 = madd(a1, b, c11);
-    c21 = madd(a2, b, c21);
-    b = v128.load64_splat(q, 16);
-    c02 = madd(a0, b, c02);
-    c12 = madd(a1, b, c12);
-    c22 = madd(a2, b, c22);
-    b = v128.load64_splat(q, 24);
-    c03 = madd(a0, b, c03);
-    c13 = madd(a1, b, c13);
-    c23 = madd(a2, b, c23);
+    const b0 = v128.load(q), b1 = v128.load(q, 16);
+    let a = v128.load(p);
+    d00 = madd(b0, a, d00);
+    d01 = madd(b1, a, d01);
+    a = v128.shuffle<f64>(a, a, 1, 0);
+    e00 = madd(b0, a, e00);
+    e01 = madd(b1, a, e01);
+    a = v128.load(p, 16);
+    d10 = madd(b0, a, d10);
+    d11 = madd(b1, a, d11);
+    a = v128.shuffle<f64>(a, a, 1, 0);
+    e10 = madd(b0, a, e10);
+    e11 = madd(b1, a, e11);
+    a = v128.load(p, 32);
+    d20 = madd(b0, a, d20);
+    d21 = madd(b1, a, d21);
+    a = v128.shuffle<f64>(a, a, 1, 0);
+    e20 = madd(b0, a, e20);
+    e21 = madd(b1, a, e21);
     p += 48;
     q += 32;
   } while (q < end);
-  const scaling = f64x2.splat(alpha);
-  addColumn(c, scaling, c00, c10, c20);
-  addColumn(c + step, scaling, c01, c11, c21);
-  addColumn(c + 2 * step, scaling, c02, c12, c22);
-  addColumn(c + 3 * step, scaling, c03, c13, c23);
+  const scaling = f64x2.splat(get(ALPHA));
+  inline.always(addSquare(c, step, scaling, d00, e00));
+  inline.always(addSquare(c + 16, step, scaling, d10, e10));
+  inline.always(addSquare(c + 32, step, scaling, d20, e20));
+  inline.always(addSquare(c + 2 * step, step, scaling, d01, e01));
+  inline.always(addSquare(c + 16 + 2 * step, step, scaling, d11, e11));
+  inline.always(addSquare(c + 32 + 2 * step, step, scaling, d21, e21));
 }
 
 /** Copies `size` × `depth` entries, at the given strides, into strips of `width` padded with zeros. */
@@ -78,18 +88,18 @@ function pack(size: i32, depth: i32, from: i32, across: i32, along: i32, width: 
 }
 
 /** Adds the product of the packed blocks to those entries (i, j) of C with j − i ≤ `band`. */
-function addPacked(m: i32, n: i32, depth: i32, alpha: f64, c: i32, ldc: i32, band: i32): void {
+function addPacked(m: i32, n: i32, depth: i32, c: i32, ldc: i32, band: i32): void {
   for (let j = 0; j < n; j += TILE_COLS) {
     const cols = min(TILE_COLS, n - j), q = address(PACKED_B + j * depth);
     for (let i = 0; i < m; i += TILE_ROWS) {
       const rows = min(TILE_ROWS, m - i), p = address(PACKED_A + i * depth), tile = c + i + j * ldc;
       if (j - (i + rows - 1) > band) continue;
       if (rows == TILE_ROWS && cols == TILE_COLS && j + cols - 1 - i <= band) {
-        addTile(depth, alpha, p, q, address(tile), address(ldc));
+        addTile(depth, p, q, address(tile), address(ldc));
         continue;
       }
       scale(TILE_ROWS * TILE_COLS, 0, EDGE_TILE);
-      addTile(depth, alpha, p, q, address(EDGE_TILE), address(TILE_ROWS));
+      addTile(depth, p, q, address(EDGE_TILE), address(TILE_ROWS));
       for (let s = 0; s < cols; s++) {
         for (let r = max(0, j + s - i - band); r < rows; r++) {
           set(tile + r + s * ldc, get(tile + r + s * ldc) + get(EDGE_TILE + r + s * TILE_ROWS));
@@ -104,6 +114,7 @@ function addProduct(
   transposeA: bool, transposeB: bool, m: i32, n: i32, k: i32,
   alpha: f64, a: i32, lda: i32, b: i32, ldb: i32, c: i32, ldc: i32, band: i32,
 ): void {
+  set(ALPHA, alpha);
   const acrossA = transposeA ? lda : 1, alongA = transposeA ? 1 : lda;
   const acrossB = transposeB ? 1 : ldb, alongB = transposeB ? ldb : 1;
   for (let j = 0; j < n; j += BLOCK_COLS) {
@@ -114,7 +125,7 @@ function addProduct(
       for (let i = max(0, j - band); i < m; i += BLOCK_ROWS) {
         const rows = min(BLOCK_ROWS, m - i);
         pack(rows, depth, a + i * acrossA + l * alongA, acrossA, alongA, TILE_ROWS, PACKED_A);
-        addPacked(rows, cols, depth, alpha, c + i + j * ldc, ldc, band + i - j);
+        addPacked(rows, cols, depth, c + i + j * ldc, ldc, band + i - j);
       }
     }
   }
