@@ -5,6 +5,7 @@
  */
 export * from "./lib/core/mod.ts";
 export * from "./lib/linalg/mod.ts";
+export * from "./lib/model/mod.ts";
 export * from "./lib/equations/mod.ts";
 export * from "./lib/io/mod.ts";
 export * from "./lib/plot/mod.ts";

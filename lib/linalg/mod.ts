@@ -9,3 +9,4 @@ export { diagonal, identity, matrix, zeros } from "./dense/build.ts";
 export { Matrix } from "./dense/matrix.ts";
 export { sparse, type SparseEntries } from "./sparse/build.ts";
 export { SparseMatrix } from "./sparse/matrix.ts";
+export { svd } from "./dense/svd.ts";

@@ -1,0 +1,6 @@
+/**
+ * The bridge to mathjs.
+ *
+ * @module
+ */
+export { toMathjs } from "./to_mathjs.ts";
