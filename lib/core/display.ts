@@ -2,8 +2,12 @@
 export interface MimeBundle {
   /** The fallback, which every viewer can show. */
   "text/plain": string;
-  /** Richer forms of the same content. */
-  [type: string]: string;
+  /** Richer forms of the same content: text, or an object for a JSON type. */
+  [type: string]: string | object | undefined;
+  /** An HTML fragment. */
+  "text/html"?: string;
+  /** An SVG document. */
+  "image/svg+xml"?: string;
 }
 
 /** The key of the method through which a value shows itself in a notebook. */

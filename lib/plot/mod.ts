@@ -1,1 +1,17 @@
-export {};
+/**
+ * Figures, tables and the claims table. Each shows itself in a notebook, and each figure is one standalone SVG.
+ *
+ * @module
+ */
+export type { Displayable, MimeBundle } from "../core/display.ts";
+export { type Claim, claims, type ClaimsTable, type JudgedClaim, type Verdict } from "./claims.ts";
+export { type ConvergenceOptions, type History, plotConvergence } from "./convergence.ts";
+export { type FieldOptions, plotField } from "./field.ts";
+export type { ChartOptions, Figure, FigureOptions } from "./figure.ts";
+export type { Labelled } from "./labelled.ts";
+export { Plot } from "./observable.ts";
+export { type LayoutOptions, plot } from "./plot.ts";
+export { show } from "./show.ts";
+export { plotSparsity } from "./sparsity.ts";
+export { plotSpectrum, type SpectrumOptions } from "./spectrum.ts";
+export { table, type TableOptions } from "./table.ts";
