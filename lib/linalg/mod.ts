@@ -9,4 +9,6 @@ export { diagonal, identity, matrix, zeros } from "./dense/build.ts";
 export { Matrix } from "./dense/matrix.ts";
 export { sparse, type SparseEntries } from "./sparse/build.ts";
 export { SparseMatrix } from "./sparse/matrix.ts";
-export { svd } from "./dense/svd.ts";
+export { type Svd, svd, type SvdOptions } from "./dense/svd.ts";
+export { cholesky, type CholeskyFactors, lu, type LuFactors, qr, type QrFactors } from "./factorizations.ts";
+export { solve } from "./solve.ts";
