@@ -1,6 +1,6 @@
 // Runs notebook sources with Deno alone, and writes the executed notebooks and the gallery. See docs/notebooks.md.
 import { existsSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { join, relative, resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { count } from "../lib/core/format.ts";
 import { openProgressLine } from "../lib/core/progress.ts";
@@ -8,9 +8,10 @@ import { execute } from "./notebook/execute.ts";
 import { claimsOf, faultsOf, staleness } from "./notebook/faults.ts";
 import { readNotebook, writeNotebook } from "./notebook/ipynb.ts";
 import { readSource } from "./notebook/percent.ts";
+import { writeGallery } from "./site/write.ts";
 import { elapsed, namesIn, PROJECT, report, runTool, selectNames } from "./support/command_line.ts";
 
-const USAGE = "deno task reproduce [NAME...] [--full] [--out DIR] [--check] [--gallery] [--root DIR]";
+const USAGE = "deno task reproduce [NAME...] [--full] [--out DIR] [--check | --gallery] [--root DIR]";
 
 async function reproduce(name: string, source: string, target: string, args: string[]): Promise<boolean> {
   const started = performance.now(), line = openProgressLine();
@@ -64,6 +65,11 @@ await runTool(USAGE, async () => {
     if (!await reproduce(name, sourceOf(name), notebookIn(out, name), values.full ? ["--full"] : [])) failed.push(name);
   }
 
+  const paths = known.flatMap((name) =>
+    [out, root].map((folder) => notebookIn(folder, name)).find((path) => existsSync(path)) ?? []
+  );
+  const gallery = join(out, "gallery"), faults = writeGallery(paths, gallery);
+  const built = report("gallery", relative(Deno.cwd(), join(gallery, "index.html")), faults);
   if (failed.length) console.log(`${failed.length} of ${count(names.length, "notebook")} failed: ${failed.join(", ")}`);
-  return failed.length === 0;
+  return built && failed.length === 0;
 });

@@ -71,6 +71,12 @@ async function evaluate(session: Session, expression: string): Promise<{ value: 
   return box;
 }
 
+/** Deno's kernel shows nothing for the primitive values that JSON lacks, nor for `null`. */
+function isShown(value: unknown): boolean {
+  if (typeof value === "number") return Number.isFinite(value) && !Object.is(value, -0);
+  return value !== undefined && value !== null && typeof value !== "bigint";
+}
+
 function sendError(thrown: unknown): void {
   const error = thrown instanceof Error ? thrown : { name: "Error", message: Deno.inspect(thrown), stack: "" };
   const frames = (error.stack ?? "").split("\n")
@@ -83,8 +89,8 @@ function sendError(thrown: unknown): void {
 }
 
 if (import.meta.main) {
-  // The path comes first, so that the notebook finds its own flags in Deno.args.
-  const path = Deno.args[0], session = new Session();
+  // What is left in Deno.args is the notebook's own.
+  const path = Deno.args.shift()!, session = new Session();
   process.removeAllListeners("warning"); // Type stripping announces that it is experimental.
   installKernelGlobals();
   session.connect();
@@ -95,7 +101,7 @@ if (import.meta.main) {
       if (type !== "code") continue;
       send("cell", { index });
       const { value } = await evaluate(session, cellScript(text, basename(path), line));
-      if (value !== undefined) send("execute_result", { data: await bundleOf(value), metadata: {} });
+      if (isShown(value)) send("execute_result", { data: await bundleOf(value), metadata: {} });
     }
   } catch (error) {
     sendError(error);
