@@ -2,6 +2,8 @@
 export interface Sample {
   seconds: number;
   answer: number;
+  /** Where `seconds` is a mean over repeats, the time of the first of them. */
+  firstSeconds?: number;
 }
 
 /** One side of a comparison. `sample` does the work once; its set-up is not timed. */
@@ -22,7 +24,7 @@ export interface Comparison {
   target?: number;
   /** Largest relative difference between the two answers. @default {1e-8} */
   agreement?: number;
-  /** Turns taken by each side. @default {5} */
+  /** Turns taken by each side after its first call. @default {5} */
   rounds?: number;
 }
 
@@ -44,9 +46,10 @@ export function inProcess(name: string, work: () => number, repeats = 1): Conten
     name,
     sample(): Sample {
       const started = performance.now();
-      let answer = NaN;
-      for (let k = 0; k < repeats; k++) answer = work();
-      return { seconds: (performance.now() - started) / 1000 / repeats, answer };
+      let answer = work();
+      const firstSeconds = (performance.now() - started) / 1000;
+      for (let k = 1; k < repeats; k++) answer = work();
+      return { seconds: (performance.now() - started) / 1000 / repeats, answer, firstSeconds };
     },
   };
 }
