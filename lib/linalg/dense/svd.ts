@@ -3,7 +3,8 @@ import { Check } from "../../core/check.ts";
 import { type MatrixLike, toMatrix } from "../arguments.ts";
 import { spectralModule } from "../kernels/wasm/spectral.js";
 import { withScratch } from "../kernels/workspace.ts";
-import { setBlock } from "./blocks.ts";
+import { selectRows, setBlock } from "./blocks.ts";
+import { gradedQr } from "./grading.ts";
 import { Matrix } from "./matrix.ts";
 import { multiply } from "./product.ts";
 import { fullQr, thinQr, triangularFactor } from "./qr.ts";
@@ -39,32 +40,12 @@ function decompose(A: Matrix, U?: Matrix, V?: Matrix): Float64Array {
     const kernels = workspace.kernels(spectralModule);
     const a = workspace.put(A.data), d = workspace.allocate(n);
     const u = U ? workspace.allocate(m * n) : 0, v = V ? workspace.allocate(n * n) : 0;
-    const p = workspace.allocate(n * n), work = workspace.allocate(kernels.workSize(m, n));
+    const p = workspace.allocate(n * n), work = workspace.allocate(kernels.workSize(u !== 0, m, n));
     if (!kernels.singularValueDecomposition(m, n, a, d, u, v, p, work)) workspace.f64.fill(NaN, d, p);
     U?.data.set(workspace.f64.subarray(u, u + m * n));
     V?.data.set(workspace.f64.subarray(v, v + n * n));
     return workspace.take(d, n);
   });
-}
-
-/** The SVD with min(m, n) columns in U and in V. */
-export function thinSvd(A: Matrix): Svd {
-  if (A.rows < A.cols) {
-    const { U, values, V } = thinSvd(A.transpose());
-    return { U: V, values, V: U };
-  }
-  if (isTall(A)) {
-    const { Q, R } = thinQr(A), { U, values, V } = thinSvd(R);
-    return { U: multiply(Q, U), values, V };
-  }
-  const U = new Matrix(A.rows, A.cols), V = new Matrix(A.cols, A.cols);
-  return { U, values: decompose(A, U, V), V };
-}
-
-/** The singular values alone, largest first. */
-export function singularValues(A: Matrix): Float64Array {
-  if (A.rows < A.cols) return singularValues(A.transpose());
-  return decompose(isTall(A) ? triangularFactor(A) : A);
 }
 
 /** A square orthogonal matrix that starts with the given orthonormal columns. */
@@ -75,9 +56,42 @@ function completed(basis: Matrix): Matrix {
   return Q;
 }
 
+/** As {@linkcode decompose}, for a square matrix with graded rows, by Jacobi's method on its transpose. */
+function decomposeGraded(R: Matrix, U?: Matrix, V?: Matrix): Float64Array {
+  const n = R.rows;
+  return withScratch((workspace) => {
+    const v = workspace.put(R.transpose().data), d = workspace.allocate(n), u = U ? workspace.allocate(n * n) : 0;
+    if (!workspace.kernels(spectralModule).jacobiSvd(n, v, d, u)) workspace.f64.fill(NaN, v, workspace.top);
+    const values = workspace.take(d, n), rank = values.findLastIndex((value) => value !== 0) + 1;
+    U?.data.set(workspace.f64.subarray(u, u + n * n));
+    V?.data.set(completed(new Matrix(n, rank, workspace.take(v, n * rank))).data);
+    return values;
+  });
+}
+
+/** The SVD with min(m, n) columns in U and in V. */
+export function thinSvd(A: Matrix): Svd {
+  if (A.rows < A.cols) {
+    const { U, values, V } = thinSvd(A.transpose());
+    return { U: V, values, V: U };
+  }
+  const graded = gradedQr(A), { Q, R } = graded ?? (isTall(A) ? thinQr(A) : { Q: undefined, R: A });
+  const U = new Matrix(R.rows, R.cols), V = new Matrix(R.cols, R.cols);
+  const values = graded ? decomposeGraded(R, U, V) : decompose(R, U, V);
+  return { U: Q ? multiply(Q, U) : U, values, V: graded ? selectRows(V, graded.positions) : V };
+}
+
+/** The singular values alone, largest first. */
+export function singularValues(A: Matrix): Float64Array {
+  if (A.rows < A.cols) return singularValues(A.transpose());
+  const graded = gradedQr(A);
+  return graded ? decomposeGraded(graded.R) : decompose(isTall(A) ? triangularFactor(A) : A);
+}
+
 /**
  * The singular value decomposition A = U · diag(values) · Vᵀ. Each value is in error by a small multiple of the
- * rounding unit times the largest. Those of an upper bidiagonal matrix have high relative accuracy.
+ * rounding unit times the largest. Those of a square upper bidiagonal matrix have high relative accuracy, and so in
+ * practice do those of a matrix that is ill-conditioned only through the scaling of its rows or of its columns.
  *
  * @example The best approximation of rank one misses by the second singular value
  * ```ts

@@ -18,7 +18,7 @@ function decompose(A: Matrix, vectors?: Matrix): Float64Array {
   return withScratch((workspace) => {
     const kernels = workspace.kernels(spectralModule);
     const a = workspace.put(A.data), d = workspace.allocate(n), z = vectors ? workspace.allocate(n * n) : 0;
-    const work = workspace.allocate(kernels.workSize(n, n));
+    const work = workspace.allocate(kernels.workSize(z !== 0, n, n));
     if (!kernels.symmetricEigen(n, a, d, z, work)) workspace.f64.fill(NaN, d, work);
     vectors?.data.set(workspace.f64.subarray(z, z + n * n));
     return workspace.take(d, n);

@@ -3,8 +3,9 @@
 import type { KernelModule } from "../workspace.ts";
 
 export interface Kernels {
+  jacobiSvd(n: number, a: number, d: number, v: number): boolean;
   singularValueDecomposition(m: number, n: number, a: number, d: number, u: number, v: number, p: number, work: number): boolean;
   symmetricEigen(n: number, a: number, d: number, z: number, work: number): boolean;
-  workSize(m: number, n: number): number;
+  workSize(vectors: boolean, m: number, n: number): number;
 }
 export declare const spectralModule: KernelModule<Kernels>;

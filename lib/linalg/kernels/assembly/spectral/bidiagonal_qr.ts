@@ -58,25 +58,27 @@ function smallerValue(f: f64, g: f64, h: f64): f64 {
   return size * (x * z / larger);
 }
 
-/** Drops a negligible entry and returns −1, or else returns an estimate of the block's reciprocal condition number. */
-function deflate(count: i32, d: i32, e: i32, step: i32): f64 {
-  if (abs(get(e + (count - 1) * step)) <= TOLERANCE * abs(get(d + count * step))) {
-    set(e + (count - 1) * step, 0);
-    return -1;
-  }
+/** The offset of an entry of e that `reciprocalCondition` last found negligible, or −1. */
+let negligible = -1;
+
+/** An estimate of σmin/σmax, within a factor of about √n, by the recurrence that also finds negligible entries. */
+function reciprocalCondition(count: i32, d: i32, e: i32, step: i32): f64 {
   let mu = abs(get(d)), least = mu, largest = mu;
+  negligible = -1;
   for (let i = 0; i < count; i++, d += step, e += step) {
     const beside = abs(get(e)), next = abs(get(d + step));
-    if (beside <= TOLERANCE * mu) {
-      set(e, 0);
-      return -1;
-    }
-    mu = next * (mu / (mu + beside));
+    if (beside <= TOLERANCE * mu) negligible = i;
+    mu = beside == 0 ? next : next * (mu / (mu + beside));
     if (mu < least) least = mu;
     if (next > largest) largest = next;
     if (beside > largest) largest = beside;
   }
   return least / largest;
+}
+
+/** Whether errors of eps·σmax leave the small singular values as accurate as `bidiagonalQr` would. */
+export function isWellConditioned(n: i32, d: i32, e: i32): bool {
+  return reciprocalCondition(n - 1, d, e, 1) * SHIFTED_CONDITION * n > 1;
 }
 
 function blockStart(last: i32, e: i32): i32 {
@@ -101,15 +103,22 @@ export function bidiagonalQr(m: i32, n: i32, d: i32, e: i32, u: i32, ldu: i32, v
     previousFirst = first;
     const count = last - first, start = downwards ? first : last, step = downwards ? 1 : -1;
     const diagonal = d + start, beside = e + (downwards ? first : last - 1);
-    const reciprocalCondition = deflate(count, diagonal, beside, step);
-    if (reciprocalCondition < 0) continue;
+    const corner = (count - 1) * step;
+    if (abs(get(beside + corner)) <= TOLERANCE * abs(get(diagonal + corner + step))) {
+      set(beside + corner, 0);
+      continue;
+    }
+    const needsZeroShift = reciprocalCondition(count, diagonal, beside, step) * SHIFTED_CONDITION * n <= 1;
+    if (negligible >= 0) {
+      set(beside + negligible * step, 0);
+      continue;
+    }
     if (sweepsLeft-- == 0) return false;
     const left = queueSweep(downwards ? queueU : queueV, start, step, count);
     const right = queueSweep(downwards ? queueV : queueU, start, step, count);
-    if (reciprocalCondition * SHIFTED_CONDITION * n <= 1) {
+    if (needsZeroShift) {
       zeroShiftSweep(count, diagonal, beside, step, left, right);
     } else {
-      const corner = (count - 1) * step;
       const shift = smallerValue(get(diagonal + corner), get(beside + corner), get(diagonal + corner + step));
       shiftedSweep(shift, count, diagonal, beside, step, left, right);
     }

@@ -1,18 +1,25 @@
 // Whole decompositions, each in one call, since small ones are asked for many thousands of times.
+import { copyBlock } from "../blas/block";
 import { scale } from "../blas/vector";
-import { BLOCK, formQ } from "../factor/householder";
+import { applyReflectors, BLOCK, formQ } from "../factor/householder";
 import { get, set } from "../memory";
-import { bidiagonalQr } from "./bidiagonal_qr";
+import { bidiagonalQr, isWellConditioned } from "./bidiagonal_qr";
 import { bidiagonalize } from "./bidiagonalize";
+import { divideBidiagonal, divideSize, divideTridiagonal } from "./divide_and_conquer";
+import { jacobi } from "./jacobi";
 import { NONE, queueSize } from "./rotations";
 import { tridiagonalQr } from "./tridiagonal_qr";
 import { tridiagonalize } from "./tridiagonalize";
-import { normalizer } from "./values";
+import { normalizer, sortValues } from "./values";
 
-/** Doubles of `work` that either driver takes for an m × n matrix with m ≥ n. */
-export function workSize(m: i32, n: i32): i32 {
-  const block = min(BLOCK, n);
-  return 3 * n + max(2 * queueSize(n), max(4 * (m + n), block * (m + n + block)));
+/** The order from which divide and conquer finds vectors faster than the QR iteration. */
+const DIVIDE_FROM = 36;
+
+/** Doubles of `work` that the first two drivers take for an m × n matrix with m ≥ n. */
+export function workSize(vectors: bool, m: i32, n: i32): i32 {
+  const block = min(BLOCK, n), reducing = 4 * (m + n), reflecting = block * (m + n + block);
+  const iterating = max(2 * queueSize(n), n * n + divideSize(n));
+  return 3 * n + (vectors ? max(reducing, max(reflecting, iterating)) : reducing);
 }
 
 /** The largest of `largest` and the moduli in x. NaN wins. */
@@ -35,13 +42,20 @@ function normalize(lower: bool, m: i32, n: i32, a: i32): f64 {
   return factor;
 }
 
+function setIdentity(m: i32, n: i32, a: i32): void {
+  scale(m * n, 0, a);
+  for (let j = 0; j < n; j++) set(a + j + j * m, 1);
+}
+
 /** Writes the n × n product of the n − 1 reflectors stored below the subdiagonal of A. */
 function formBorderedQ(n: i32, a: i32, tau: i32, q: i32, work: i32): void {
-  for (let j = 0; j < n; j++) {
-    set(q + j, 0);
-    set(q + j * n, j == 0 ? 1 : 0);
-  }
+  setIdentity(n, n, q);
   formQ(n - 1, n - 1, n - 1, a + 1, n, tau, q + n + 1, n, work);
+}
+
+/** Multiplies the n × n matrix C from the left by the same product. */
+function applyBorderedQ(n: i32, a: i32, tau: i32, c: i32, work: i32): void {
+  applyReflectors(true, false, n - 1, n, n - 1, a + 1, n, tau, c + 1, n, work);
 }
 
 /**
@@ -52,10 +66,17 @@ export function symmetricEigen(n: i32, a: i32, d: i32, z: i32, work: i32): bool 
   const e = work, tau = e + n, rest = tau + n, factor = normalize(true, n, n, a);
   if (factor == 0) return false;
   tridiagonalize(n, a, d, e, tau, rest);
-  if (z != NONE) formBorderedQ(n, a, tau, z, rest);
-  const converged = tridiagonalQr(n, d, e, z, n, rest);
+  if (z != NONE && n >= DIVIDE_FROM) {
+    setIdentity(n, n, z);
+    if (!divideTridiagonal(n, d, e, z, n, rest)) return false;
+    sortValues(1, n, d, n, z, n, NONE, 0);
+    applyBorderedQ(n, a, tau, z, rest);
+  } else {
+    if (z != NONE) formBorderedQ(n, a, tau, z, rest);
+    if (!tridiagonalQr(n, d, e, z, n, rest)) return false;
+  }
   scale(n, 1 / factor, d);
-  return converged;
+  return true;
 }
 
 /**
@@ -66,11 +87,35 @@ export function singularValueDecomposition(m: i32, n: i32, a: i32, d: i32, u: i3
   const e = work, tauQ = e + n, tauP = tauQ + n, rest = tauP + n, factor = normalize(false, m, n, a);
   if (factor == 0) return false;
   bidiagonalize(m, n, a, p, d, e, tauQ, tauP, rest);
-  if (u != NONE) {
-    formQ(m, n, n, a, m, tauQ, u, m, rest);
-    formBorderedQ(n, p, tauP, v, rest);
+  if (u != NONE && n >= DIVIDE_FROM && isWellConditioned(n, d, e)) {
+    const squareU = rest;
+    setIdentity(n, n, squareU);
+    setIdentity(n, n, v);
+    divideBidiagonal(n, n, d, e, squareU, v, n, squareU + n * n);
+    sortValues(-1, n, d, n, squareU, n, v, n);
+    scale(m * n, 0, u);
+    copyBlock(n, n, squareU, n, u, m);
+    applyReflectors(true, false, m, n, n, a, m, tauQ, u, m, rest);
+    applyBorderedQ(n, p, tauP, v, rest);
+  } else {
+    if (u != NONE) {
+      formQ(m, n, n, a, m, tauQ, u, m, rest);
+      formBorderedQ(n, p, tauP, v, rest);
+    }
+    if (!bidiagonalQr(m, n, d, e, u, m, v, n, rest)) return false;
   }
-  const converged = bidiagonalQr(m, n, d, e, u, m, v, n, rest);
   scale(n, 1 / factor, d);
-  return converged;
+  return true;
+}
+
+/**
+ * The singular values d, descending, of an n × n matrix with graded columns, and unless `v` is 0 its right vectors.
+ * A becomes the left vectors of the values that are not zero. Returns false if A is not finite or the iteration fails.
+ */
+export function jacobiSvd(n: i32, a: i32, d: i32, v: i32): bool {
+  const factor = normalize(false, n, n, a);
+  if (v != NONE) setIdentity(n, n, v);
+  if (factor == 0 || !jacobi(n, a, d, v)) return false;
+  scale(n, 1 / factor, d);
+  return true;
 }

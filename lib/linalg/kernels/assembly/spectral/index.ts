@@ -1,2 +1,2 @@
 // The symmetric eigenproblem and the singular value decomposition.
-export { singularValueDecomposition, symmetricEigen, workSize } from "./drivers";
+export { jacobiSvd, singularValueDecomposition, symmetricEigen, workSize } from "./drivers";
