@@ -3,7 +3,7 @@ import { type MatrixLike, toOperand } from "../linalg/arguments.ts";
 import { forEachEntry } from "../linalg/sparse/build.ts";
 import { extent, formatTick, type Interval, linearTicks, roundStep, widened } from "./axis.ts";
 import { cellsMark, drawPicture, type Grid, ramp } from "./cells.ts";
-import { paragraph, stack, tile } from "./drawing.ts";
+import { NOTHING, paragraph, stack, tile } from "./drawing.ts";
 import { CHART_OPTIONS, type ChartOptions, checkFigureOptions, type Figure, figure } from "./figure.ts";
 import { type Labelled, labelled, type Named, summary } from "./labelled.ts";
 import { colorBar } from "./legend.ts";
@@ -154,6 +154,6 @@ export function plotField(fields: Labelled<MatrixLike>, options: FieldOptions = 
     const drawings = pictures.map((picture, k) =>
       stack(paragraph(panels[k].label, each, { bold: true, indent: 48 }), drawPicture(picture, each, height))
     );
-    return stack(tile(drawings, across), colorBar(colors, ticks, label, width));
+    return stack(tile(drawings, across), { ...NOTHING, height: 10 }, colorBar(colors, ticks, label, width));
   });
 }

@@ -4,7 +4,7 @@ import { type Drawing, stack, tile } from "./drawing.ts";
 import { type Figure, figure, type FigureOptions } from "./figure.ts";
 import { legend, type LegendEntry, SYMBOL_PATHS } from "./legend.ts";
 import { element, Plot, render, type SvgNode } from "./observable.ts";
-import { GUIDE_PEN, MUTED, type Pen, RULE } from "./theme.ts";
+import { chartHeight, GUIDE_PEN, MUTED, type Pen, RULE } from "./theme.ts";
 import { type Pixel, thinLine, thinPoints } from "./thin.ts";
 
 /** A line has a gap at each value that its axes cannot show. An empty label keeps it out of the legend. */
@@ -37,7 +37,7 @@ export interface LineChart {
   columns?: number;
 }
 
-const INSET = 8, MOST_SYMBOLS = 60;
+const INSET = 8, MOST_SYMBOLS = 60, MOST_OPEN_SYMBOLS = 400;
 const ZERO_ENTRY: LegendEntry = { label: "exactly 0", pen: { color: MUTED, symbol: "down" } };
 
 const coordinates = ([x, y]: Pixel): string => `${x.toFixed(1)} ${y.toFixed(1)}`;
@@ -68,8 +68,10 @@ function seriesMark(series: Series, x: Axis, y: Axis, zeros: readonly number[]):
     const pieces = stretches(series, (u, v) => [across(u), bottom + y.position(v) * (top - bottom)]);
     const { color, line, dash, symbol } = series.pen, paths: SvgNode[] = [];
     const addSymbols = (points: readonly Pixel[], shape: keyof typeof SYMBOL_PATHS): void => {
-      const d = thinPoints(points).map((point) => `M${coordinates(point)}${SYMBOL_PATHS[shape]}`).join("");
-      if (d) paths.push(element("path", { d, "stroke-width": "1.4" }));
+      // In a crowd, outlines would merge into a texture: dots show its shape better, in a third of the bytes.
+      const kept = thinPoints(points), crowd = kept.length > MOST_OPEN_SYMBOLS;
+      const d = kept.map((point) => `M${coordinates(point)}${crowd ? "h.1" : SYMBOL_PATHS[shape]}`).join("");
+      if (d) paths.push(element("path", { d, "stroke-width": crowd ? "3.5" : "1.4", "stroke-linecap": "round" }));
     };
     if (line) {
       const d = pieces.map((piece) => `M${thinLine(piece).map(coordinates).join(" ")}`).join("");
@@ -127,7 +129,7 @@ function drawLineChart({ x, panels, columns = 1 }: LineChart, width: number, hei
 export function lineFigure(summary: string, options: FigureOptions, chart: LineChart): Figure {
   const { height } = options, { length } = chart.panels;
   return figure(summary, options, (width) => {
-    const usual = length === 1 ? Math.min(340, Math.max(240, Math.round(0.55 * width))) : length === 2 ? 210 : 165;
+    const usual = length === 1 ? chartHeight(width) : length === 2 ? 210 : 165;
     return drawLineChart(chart, width, height ?? usual);
   });
 }

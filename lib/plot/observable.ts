@@ -2,6 +2,7 @@
 import * as Plot from "npm:@observablehq/plot@0.6.19";
 import { parseHTML } from "npm:linkedom@0.18.15";
 import { type Drawing, escapeXml } from "./drawing.ts";
+import { thinPath } from "./thin.ts";
 
 export { Plot };
 
@@ -48,6 +49,8 @@ function serialize(node: SvgNode, ids: Map<string, string>): string {
   if (node.nodeType === TEXT_NODE) return escapeXml(node.textContent);
   if (node.localName === "style") return "";
   const attributes = Array.from(node.attributes, ({ name, value }) => {
+    // Markers sit on the vertices, which must then all stay.
+    if (name === "d" && !node.getAttribute("marker-mid")) value = thinPath(value);
     const renamed = name === "id"
       ? ids.get(value) ?? ""
       : value.replace(/^url\(#(.*)\)$/, (_, id) => `url(#${ids.get(id) ?? id})`);

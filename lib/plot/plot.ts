@@ -5,7 +5,7 @@ import { type Drawing, NOTHING, paragraph, stack, tile } from "./drawing.ts";
 import { checkFigureOptions, type Figure, figure, type Painter, painterOf } from "./figure.ts";
 import { colorBar, legend } from "./legend.ts";
 import { type Chart, type Plot, render } from "./observable.ts";
-import { MUTED, PADDING, PALETTE, type Pen, SYMBOLS, WIDTH } from "./theme.ts";
+import { chartHeight, MUTED, PADDING, PALETTE, type Pen, SYMBOLS, WIDTH } from "./theme.ts";
 
 /** How {@linkcode plot} lays out several figures. */
 export interface LayoutOptions {
@@ -46,7 +46,7 @@ function inOurLook(spec: Plot.PlotOptions, draft: Chart): Plot.PlotOptions {
   if (color && color.type !== "identity" && !scheme && !range && !interpolate) {
     const look = color.type === "ordinal"
       ? { range: PALETTE }
-      : { scheme: color.type.startsWith("diverging") ? "burd" as const : "viridis" as const };
+      : { scheme: color.type?.startsWith("diverging") ? "burd" as const : "viridis" as const };
     styled.color = { ...spec.color, ...look };
   }
   if (draft.scale("symbol")?.type === "ordinal") styled.symbol = { range: SYMBOLS, ...spec.symbol };
@@ -55,7 +55,7 @@ function inOurLook(spec: Plot.PlotOptions, draft: Chart): Plot.PlotOptions {
 
 function continuousKey(scale: Plot.Scale, label: string | undefined, width: number): Drawing {
   const stops = Array.from(scale.domain ?? []), [low, high] = widened(extent([stops.map(Number)]));
-  const log = scale.type.endsWith("log") && !scale.type.endsWith("symlog") && low > 0, warp = log ? Math.log : Number;
+  const log = (scale.type === "log" || scale.type === "diverging-log") && low > 0, warp = log ? Math.log : Number;
   const position = (value: number): number => (warp(value) - warp(low)) / (warp(high) - warp(low));
   const colors = Array.from({ length: 48 }, (_, k) => {
     const share = (k + 0.5) / 48;
@@ -102,7 +102,7 @@ function fromSpecification(name: string, options: Plot.PlotOptions): Figure {
   const common = { title: title as string | undefined ?? undefined, width: spec.width, height: spec.height };
   checkFigureOptions(check, { ...common, height: undefined });
   if (spec.height !== undefined) check.number("height", spec.height, { above: 0 });
-  check.array(`${name}.marks`, spec.marks);
+  check.array("marks", spec.marks);
   const [above, below] = Object.entries({ subtitle, caption }).map(([key, text]) => check.string(key, text ?? ""));
   const bare = { ...spec, legend: undefined } as Plot.PlotOptions;
   for (const scale of SCALES) {
@@ -110,9 +110,9 @@ function fromSpecification(name: string, options: Plot.PlotOptions): Figure {
   }
   return figure(spec.ariaLabel ?? "Plot", common, (width) => {
     const draft = render({ ...bare, width }), styled = { ...inOurLook(bare, draft), width };
-    const free = spec.aspectRatio || spec.projection || draft.scale("fy") || draft.scale("y")?.type !== "linear" &&
-        draft.scale("y")?.type !== "log";
-    styled.height ??= free ? undefined : Math.max(240, Math.min(340, Math.round(0.55 * width)));
+    // Plot sizes bands, facets and fixed shapes better than a rule could.
+    const y = draft.scale("y"), continuous = y !== undefined && y.bandwidth === undefined;
+    if (continuous && !spec.aspectRatio && !draft.scale("fy")) styled.height ??= chartHeight(width);
     if (spec.margin === undefined && !spec.projection) {
       styled.marginBottom ??= 42;
       styled.marginLeft ??= leftMargin(render(styled).leftLabels);
@@ -144,7 +144,7 @@ export function plot(
 ): Figure {
   checkFigureOptions(check, layout, Array.isArray(content) ? ["title", "columns", "width"] : []);
   if (!Array.isArray(content)) return fromSpecification("the specification", content as Plot.PlotOptions);
-  if (content.length === 0) throw check.rangeError("the list of figures must not be empty: it is");
+  if (content.length === 0) throw check.rangeError("the list must hold at least one figure: it is empty");
   const painters = Array.from(
     content,
     (part, k): Painter => painterOf(part) ?? painterOf(fromSpecification(`figures[${k}]`, part))!,

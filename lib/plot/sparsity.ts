@@ -62,7 +62,7 @@ export function plotSparsity(matrix: ComplexMatrixLike, options: ChartOptions = 
   };
   return figure(`Sparsity pattern, ${facts}`, { ...options, width }, (width) =>
     stack(
-      paragraph(binned ? `${facts}; counts in ${rows} × ${cols} blocks` : facts, width, { color: MUTED }),
+      paragraph(binned ? `${facts}, counted in blocks` : facts, width, { color: MUTED }),
       binned ? legend(entries, width) : NOTHING,
       drawPicture(picture, width, height),
     ));

@@ -25,8 +25,18 @@ export function linePen(index: number): Pen {
   return { color: PALETTE[index % PALETTE.length], line: true, dash };
 }
 
+/** As {@linkcode linePen}, with a symbol at each point of a short series. */
+export function markedPen(index: number): Pen {
+  return { ...linePen(index), symbol: SYMBOLS[index % SYMBOLS.length] };
+}
+
 /** The pen of tolerances, bounds and other lines that are not data. */
 export const GUIDE_PEN: Pen = { color: MUTED, line: true, dash: "5 4" };
+
+/** The height of a lone chart of this width. */
+export function chartHeight(width: number): number {
+  return Math.min(340, Math.max(240, Math.round(0.55 * width)));
+}
 
 /** An estimate on the wide side, since the viewer picks the font. */
 export function textWidth(text: string, size = FONT_SIZE): number {

@@ -40,7 +40,16 @@ export function thinLine(line: readonly Pixel[]): Pixel[] {
   return points.filter((_, k) => kept.has(k));
 }
 
-const MOST_POINTS = 1500;
+/** Thins a long path made only of absolute straight segments, as Plot's lines, areas and contours are. */
+export function thinPath(d: string): string {
+  if (d.length < 500 || /[^MLZ\d.,e-]/.test(d)) return d;
+  return d.replace(/M([^MZ]+)/g, (_, list: string) => {
+    const points = list.split("L").map((pair) => pair.split(",").map(Number) as [number, number]);
+    return `M${thinLine(points).join("L")}`;
+  });
+}
+
+const MOST_POINTS = 2500;
 
 /** One point from each square of a grid, which is as fine as the limit on points allows. Outliers always survive. */
 export function thinPoints(points: readonly Pixel[]): readonly Pixel[] {
