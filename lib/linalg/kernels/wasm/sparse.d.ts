@@ -11,6 +11,11 @@ export interface Kernels {
   shortfall(): number;
   startFactoring(valueList: number, start: number, end: number): void;
   zeroPivotCount(): number;
+  factorLdl(first: number, end: number): number;
+  hasOverflowed(): boolean;
+  negativeCount(): number;
+  replacedCount(): number;
+  startLdl(diagonalList: number, subdiagonalList: number, signList: number, pivotThreshold: number, tinyPivot: number, replacementPivot: number): void;
   factorLu(complex: boolean, pivotThreshold: number, first: number, end: number): number;
   invertSizes(first: number, end: number): void;
   measureRows(complex: boolean, first: number, end: number, rows: number, values: number, sizes: number): void;

@@ -2,7 +2,7 @@
 // blocks, each after the number of its front, are stacked down from the top, and the open front lies just below them.
 // A front holds first the pivots that its children delayed, then its own, then its border.
 import { address, getInt, setInt } from "../memory";
-import { bytes, copyDown, isComplex, read, write } from "./scalar";
+import { bytes, copyDown, exchange, isComplex, read, write } from "./scalar";
 // deno-fmt-ignore
 import {
   borders, borderStarts, columnOfLabel, columnOrder, entries, entryStarts, labelsOf, labelSpace, lengthAt,
@@ -65,6 +65,10 @@ export function countZeroPivot(): void {
 /** The address of entry (i, j) of the open front. */
 export function entry<T>(i: i32, j: i32): usize {
   return front + bytes<T>(i) + (j as usize) * stride;
+}
+
+export function exchangeLabels(first: i32, second: i32): void {
+  exchange<i32>(1, ((labels + first) as usize) << 2, 0, ((labels + second) as usize) << 2, 0);
 }
 
 function restOf(f: i32): i32 {

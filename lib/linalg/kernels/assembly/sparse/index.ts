@@ -3,6 +3,7 @@
 export {
   delayCount, endOfFactors, longestBorder, moveStack, renumberFronts, shortfall, startFactoring, zeroPivotCount,
 } from "./front";
+export { factorLdl, hasOverflowed, negativeCount, replacedCount, startLdl } from "./ldl";
 export { factorLu } from "./lu";
 export { invertSizes, measureRows, scaleColumns } from "./scaling";
 export { loadRows, solveBackwards, solveForwards, startSolving, storeRows } from "./solve";

@@ -1,13 +1,9 @@
 // Eliminates the fully summed part of an unsymmetric front, by recursion on its columns (Toledo, 1997).
-import { candidates, closeFront, countZeroPivot, entry, labels, openFront, size, stride } from "./front";
+import { candidates, closeFront, countZeroPivot, entry, exchangeLabels, openFront, size, stride } from "./front";
 import { subtractProduct } from "./product";
 import { bytes, divideBy, exchange, largestMagnitude, magnitude, minusProduct, read, write } from "./scalar";
 
 let threshold: f64 = 0;
-
-function exchangeLabels(first: i32, second: i32): void {
-  exchange<i32>(1, ((labels + first) as usize) << 2, 0, ((labels + second) as usize) << 2, 0);
-}
 
 /** Takes the largest fully summed entry of column k as its pivot, unless the border holds a much larger one. */
 function tryPivot<T>(k: i32): bool {

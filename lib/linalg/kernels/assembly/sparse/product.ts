@@ -1,5 +1,5 @@
 // C −= A·B. Most fronts are too small to repay packing, so they are multiplied where they lie.
-import { gemm } from "../blas/gemm";
+import { gemm, gemmLower } from "../blas/gemm";
 import { bytes, divideBy, isComplex, minusProduct } from "./scalar";
 
 /** Two vectors of rows by four columns. */
@@ -139,6 +139,18 @@ export function subtractProduct<T>(
       const rows = min(BLOCK_ROWS, m - i), depth = min(BLOCK_DEPTH, k - l);
       subtractInPlace<T>(rows, n, depth, a + bytes<T>(i), lda, b, down, across, c + bytes<T>(i), ldc);
     }
+  }
+}
+
+/** C −= A·B on and below the diagonal of a real m × n block. Entries just above it may change too. */
+export function subtractLower(m: i32, n: i32, k: i32, a: usize, b: usize, c: usize, stride: usize): void {
+  if (repaysPacking(m, n, k)) {
+    const ld = inDoubles(stride);
+    gemmLower(false, false, m, n, k, -1, inDoubles(a), ld, inDoubles(b), ld, 1, inDoubles(c), ld);
+    return;
+  }
+  for (let j = 0; j < n; j += 4, a += 32, b += 4 * stride, c += 32 + 4 * stride) {
+    subtractInPlace<f64>(m - j, min(4, n - j), k, a, stride, b, 8, stride, c, stride);
   }
 }
 
