@@ -8,7 +8,7 @@ import { tabulate, zeros } from "./build.ts";
 import { complexQrValues } from "./complex_qr.ts";
 import { Matrix } from "./matrix.ts";
 import { multiply } from "./product.ts";
-import { realSchur, requireConverged, schurValues } from "./schur.ts";
+import { realSchur, requireFinite, schurValues } from "./schur.ts";
 import { packedEigenvectors, unpackEigenvectors } from "./schur_vectors.ts";
 import { symmetricEigen, symmetricEigenvalues } from "./symmetric_eig.ts";
 
@@ -96,6 +96,6 @@ export function eig(A: MatrixLike, options: EigOptions = {}): EigenDecomposition
   const check = new Check("compute the eigenvalues"), square = toMatrix(check, "A", A, { square: true });
   const { vectors = true } = check.fields("options", options, ["vectors"]);
   const result = decompose(square, check.boolean("vectors", vectors));
-  requireConverged(check, result.values);
+  requireFinite(check, result.values);
   return result;
 }

@@ -102,8 +102,11 @@ export function reorderSchur(
 }
 
 /** For public functions, which have no status to report a failure in. */
-export function requireConverged(check: Check, values: readonly Complex[]): void {
+export function requireFinite(check: Check, values: readonly Complex[]): void {
   if (values.some(({ re }) => Number.isNaN(re))) throw check.rangeError("the QR iteration on A did not converge");
+  if (values.some(({ re, im }) => !Number.isFinite(re) || !Number.isFinite(im))) {
+    throw check.rangeError("the eigenvalues of A must fit in double precision: they overflow");
+  }
 }
 
 /**
@@ -125,6 +128,6 @@ export function requireConverged(check: Check, values: readonly Complex[]): void
  */
 export function schur(A: MatrixLike): SchurForm {
   const check = new Check("compute the Schur form"), form = realSchur(toMatrix(check, "A", A, { square: true }));
-  requireConverged(check, form.values);
+  requireFinite(check, form.values);
   return form;
 }

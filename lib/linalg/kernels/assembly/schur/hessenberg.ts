@@ -3,7 +3,7 @@ import { gemm } from "../blas/gemm";
 import { gemv } from "../blas/gemv";
 import { scale } from "../blas/vector";
 import { formQ, makeReflector, reflectBlock, reflectLeft, reflectRight } from "../factor/householder";
-import { get, set } from "../memory";
+import { set } from "../memory";
 import { setIdentity } from "./transform";
 
 const PANEL = 32;
