@@ -1,10 +1,11 @@
 // Planted eigenvalues and singular values.
 import * as fc from "fast-check";
-import type { Random } from "../../lib/core/random.ts";
+import { Random } from "../../lib/core/random.ts";
 import { asColumn } from "../../lib/linalg/dense/blocks.ts";
 import type { Matrix } from "../../lib/linalg/dense/matrix.ts";
 import { thinQr } from "../../lib/linalg/dense/qr.ts";
 import { assertClose, randomMatrix } from "./matrices.ts";
+import { seeds } from "./property.ts";
 
 const SPECTRA = {
   spread: (random: Random): number => random.uniform(0.01, 1),
@@ -18,6 +19,15 @@ type SpectrumKind = keyof typeof SPECTRA;
 
 export const spectra: fc.Arbitrary<SpectrumKind> = fc.constantFrom(...Object.keys(SPECTRA) as SpectrumKind[]);
 export const magnitudes: fc.Arbitrary<number> = fc.constantFrom(1, 1e150, 1e-150);
+
+/** Two diagonals with entries from 1 down to zero, through the subnormal numbers. */
+export const wildDiagonals: fc.Arbitrary<number[][]> = fc
+  .tuple(seeds, fc.integer({ min: 2, max: 50 }), fc.constantFrom(20, 170, 320))
+  .map(([seed, n, decades]) => {
+    const random = new Random(seed);
+    const entry = (): number => random.integer(7) ? random.normal() * 10 ** -random.integer(decades) : 0;
+    return [Array.from({ length: n }, entry).with(random.integer(n), 1), Array.from({ length: n }, entry)];
+  });
 
 /** n values that are not negative, unsorted. */
 export function spectrum(random: Random, n: number, kind: SpectrumKind): Float64Array {

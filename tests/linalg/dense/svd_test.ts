@@ -8,7 +8,14 @@ import { singularValues, svd, thinSvd } from "../../../lib/linalg/dense/svd.ts";
 import { assertClose, assertOrthonormal, awkwardMatrix, kinds, plainProduct } from "../../support/matrices.ts";
 import { randomMatrix, sizes } from "../../support/matrices.ts";
 import { holds, seeds } from "../../support/property.ts";
-import { assertValues, magnitudes, randomOrthonormal, spectra, spectrum } from "../../support/spectra.ts";
+import {
+  assertValues,
+  magnitudes,
+  randomOrthonormal,
+  spectra,
+  spectrum,
+  wildDiagonals,
+} from "../../support/spectra.ts";
 
 /** Checks the decomposition against A itself, and returns the values. */
 function checkedValues(A: Matrix): Float64Array {
@@ -95,15 +102,11 @@ Deno.test("every singular value of a bidiagonal matrix has high relative accurac
 
 Deno.test("the iteration ends on entries of wildly different sizes", () => {
   holds(
-    fc.property(seeds, fc.integer({ min: 2, max: 40 }), fc.constantFrom(20, 170, 320), (seed, n, decades) => {
-      const random = new Random(seed);
-      const entry = (): number => random.integer(9) ? random.normal() * 10 ** -random.integer(decades) : 0;
-      const on = Array.from({ length: n }, entry), above = Array.from({ length: n }, entry);
-      on[random.integer(n)] = 1;
+    fc.property(wildDiagonals, ([on, above]) => {
       checkedValues(bidiagonal(on, above));
       checkedValues(bidiagonal(on, above).transpose());
     }),
-    100,
+    120,
   );
 });
 

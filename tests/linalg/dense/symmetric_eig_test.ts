@@ -9,7 +9,14 @@ import { hermitianEigen, symmetricEigen, symmetricEigenvalues } from "../../../l
 import { assertClose, assertOrthonormal, awkwardMatrix, kinds, plainProduct } from "../../support/matrices.ts";
 import { randomMatrix, sizes } from "../../support/matrices.ts";
 import { holds, seeds } from "../../support/property.ts";
-import { assertValues, magnitudes, randomOrthonormal, spectra, spectrum } from "../../support/spectra.ts";
+import {
+  assertValues,
+  magnitudes,
+  randomOrthonormal,
+  spectra,
+  spectrum,
+  wildDiagonals,
+} from "../../support/spectra.ts";
 
 /** Checks the decomposition against A itself, and returns the values. */
 function checkedEigenvalues(A: Matrix): Float64Array {
@@ -66,14 +73,10 @@ Deno.test("eigenvectors of glued Wilkinson matrices stay orthogonal", () => {
 
 Deno.test("the iteration ends on entries of wildly different sizes", () => {
   holds(
-    fc.property(seeds, fc.integer({ min: 2, max: 40 }), fc.constantFrom(20, 170, 320), (seed, n, decades) => {
-      const random = new Random(seed);
-      const entry = (): number => random.integer(5) ? random.normal() * 10 ** -random.integer(decades) : 0;
-      const on = Array.from({ length: n }, entry), beside = Array.from({ length: n }, entry);
-      on[random.integer(n)] = 1;
-      checkedEigenvalues(tridiagonal(n, (i) => on[i], (i) => beside[i]));
+    fc.property(wildDiagonals, ([on, beside]) => {
+      checkedEigenvalues(tridiagonal(on.length, (i) => on[i], (i) => beside[i]));
     }),
-    150,
+    120,
   );
 });
 
