@@ -26,7 +26,7 @@ function dynamicImport({ source, specifiers, attributes }: ImportDeclaration, sc
 }
 
 /** A TypeScript cell as the script that Deno's kernel would give V8: no types, no exports, and dynamic imports. */
-export function cellScript(text: string, file: string, line: number): string {
+export function cellScript(text: string, line: number): string {
   let script = withoutTypes("\n".repeat(line - 1) + text);
   for (const node of parse(script, { ecmaVersion: "latest", sourceType: "module" }).body.toReversed()) {
     if (node.type === "ImportDeclaration") {
@@ -36,5 +36,6 @@ export function cellScript(text: string, file: string, line: number): string {
       script = script.slice(0, node.start) + script.slice(node.declaration?.start ?? node.end);
     }
   }
-  return `"use strict"; void 0; ${script}\n//# sourceURL=${encodeURI(file)}`;
+  // The timer takes the cell out of the inspector's own call, inside which Deno.exit would make Deno panic.
+  return `"use strict"; void await new Promise((resume) => setTimeout(resume)); ${script}`;
 }

@@ -1,29 +1,17 @@
 // What makes an executed notebook fail.
+import { CLAIMS_TYPE, type JudgedClaim } from "../../lib/plot/claims.ts";
 import { joinLines, type Notebook, outputsOf, shownAs } from "./ipynb.ts";
 import type { SourceCell } from "./percent.ts";
 
-export const CLAIMS_TYPE = "application/vnd.costate.claims+json";
-
-/** One row of a `claims` table. */
-export interface ClaimRow {
-  claim: string;
-  paper: string;
-  computed: string;
-  verdict: string;
-  expected: string;
-  timing?: boolean;
-  reason?: string;
-}
-
-export function claimsOf(notebook: Notebook): ClaimRow[] {
-  return (shownAs(notebook, CLAIMS_TYPE) as { version: number; rows: ClaimRow[] }[]).flatMap(({ version, rows }) => {
+export function claimsOf(notebook: Notebook): JudgedClaim[] {
+  return (shownAs(notebook, CLAIMS_TYPE) as { version: number; rows: JudgedClaim[] }[]).flatMap(({ version, rows }) => {
     if (version !== 1 || !Array.isArray(rows)) throw new SyntaxError("Cannot read claims that are not of version 1");
     return rows;
   });
 }
 
 /** Timing depends on the machine, so such rows are only reported. */
-export function isLost({ timing, verdict, expected }: ClaimRow): boolean {
+export function isLost({ timing, verdict, expected }: JudgedClaim): boolean {
   return !timing && verdict !== expected;
 }
 

@@ -77,10 +77,12 @@ function isShown(value: unknown): boolean {
   return value !== undefined && value !== null && typeof value !== "bigint";
 }
 
-function sendError(thrown: unknown): void {
+function sendError(thrown: unknown, file: string): void {
   const error = thrown instanceof Error ? thrown : { name: "Error", message: Deno.inspect(thrown), stack: "" };
-  const frames = (error.stack ?? "").split("\n")
-    .filter((line) => /^\s+at /.test(line) && !/tools\/notebook\/|\b(ext|node):/.test(line));
+  const frames = (error.stack ?? "").replaceAll("<anonymous>:", `${file}:`).split("\n")
+    .filter((line) =>
+      /^\s+at /.test(line) && !/tools\/notebook\/|\b(ext|node):|<anonymous>|stripTypeScriptTypes/.test(line)
+    );
   send("error", {
     ename: error.name,
     evalue: error.message,
@@ -100,11 +102,11 @@ if (import.meta.main) {
     for (const [index, { type, text, line }] of readSource(path).entries()) {
       if (type !== "code") continue;
       send("cell", { index });
-      const { value } = await evaluate(session, cellScript(text, basename(path), line));
+      const { value } = await evaluate(session, cellScript(text, line));
       if (isShown(value)) send("execute_result", { data: await bundleOf(value), metadata: {} });
     }
   } catch (error) {
-    sendError(error);
+    sendError(error, basename(path));
   }
   send("done");
   Deno.exit();

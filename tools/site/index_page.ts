@@ -1,11 +1,12 @@
 import { escapeHtml } from "../../lib/core/display.ts";
 import { count } from "../../lib/core/format.ts";
-import type { ClaimRow } from "../notebook/faults.ts";
-import { claimsTable, page } from "./layout.ts";
+import type { JudgedClaim } from "../../lib/plot/claims.ts";
+import { page } from "./layout.ts";
 import type { NotebookPage } from "./notebook_page.ts";
+import { claimsTable } from "./scoreboard.ts";
 
 /** `5 claims: 4 reproduced, 1 differs`. */
-function tally(claims: readonly ClaimRow[]): string {
+function tally(claims: readonly JudgedClaim[]): string {
   const groups = [...Map.groupBy(claims, ({ verdict }) => verdict)].sort(([, a], [, b]) => b.length - a.length);
   const parts = groups.map(([verdict, { length }]) =>
     `${length} ${verdict === "differs" && length > 1 ? "differ" : verdict}`

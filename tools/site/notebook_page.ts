@@ -1,9 +1,10 @@
 import { Buffer } from "node:buffer";
 import { stripVTControlCharacters } from "node:util";
 import { escapeHtml } from "../../lib/core/display.ts";
-import { type ClaimRow, CLAIMS_TYPE, claimsOf, faultsOf } from "../notebook/faults.ts";
+import type { JudgedClaim } from "../../lib/plot/claims.ts";
+import { claimsOf, faultsOf } from "../notebook/faults.ts";
 import { type Bundle, type Cell, joinLines, type Notebook, type Output } from "../notebook/ipynb.ts";
-import { claimsTable, page } from "./layout.ts";
+import { page } from "./layout.ts";
 import { highlight, Typesetter } from "./markdown.ts";
 
 /** A notebook's page, and what the index says of it. */
@@ -16,7 +17,7 @@ export interface NotebookPage {
   summary: string;
   /** Figures by their name in figures/. The first is the thumbnail. */
   images: Map<string, Uint8Array>;
-  claims: ClaimRow[];
+  claims: JudgedClaim[];
   failed: boolean;
   /** The formulas that would not typeset. */
   faults: string[];
@@ -50,7 +51,6 @@ class CellRenderer {
 
   #bundle(data: Bundle): string {
     const text = (type: string): string => joinLines(data[type] ?? "");
-    if (CLAIMS_TYPE in data) return claimsTable([data[CLAIMS_TYPE] as { rows: ClaimRow[] }]);
     for (const [type, extension] of Object.entries(IMAGE_TYPES)) {
       if (!(type in data)) continue;
       const file = `${this.name}-${this.images.size + 1}.${extension}`, url = `figures/${encodeURIComponent(file)}`;
