@@ -1,7 +1,7 @@
 import * as fc from "fast-check";
 
 /** Runs a property on the same inputs every time. */
-export function holds<T>(property: fc.Property<T>, numRuns = 40): void {
+export function holds<T>(property: fc.IProperty<T>, numRuns = 40): void {
   fc.assert(property, { seed: 20170201, numRuns });
 }
 
