@@ -94,24 +94,31 @@ export function extent(lists: readonly ArrayLike<number>[], positive = false): I
   return [low, high];
 }
 
+/** Keeps a finite value far enough from overflow and underflow for the arithmetic of ticks. */
+function tamed(value: number, log: boolean): number {
+  if (!Number.isFinite(value) || (log && value <= 0)) return value;
+  return Math.max(log ? 1e-300 : -1e300, Math.min(1e300, value));
+}
+
 /** An interval that ticks can divide, even for no data or data that are constant up to rounding. */
-export function widened([low, high]: Interval, log = false): Interval {
+export function widened(interval: Interval, log = false): Interval {
+  const [low, high] = interval.map((end) => tamed(end, log));
   if (low > high) return log ? [0.1, 10] : [0, 1];
   const size = Math.max(Math.abs(low), Math.abs(high));
-  if (!log && size < 1e-300) return [-1, 1];
+  if (!log && size < 1e-290) return [-1, 1];
   if (high - low > 1e-11 * size) return [low, high];
-  const [from, to] = log ? [low / 10, high * 10] : [low - size / 2, high + size / 2];
-  return [Math.max(from, log ? Number.MIN_VALUE : -Number.MAX_VALUE), Math.min(to, Number.MAX_VALUE)];
+  return log ? [low / 10, high * 10] : [low - size / 2, high + size / 2];
 }
 
 /** An axis that holds the data, with about `count` ticks. */
 export function fitAxis(request: AxisRequest, data: readonly ArrayLike<number>[], count: number): Axis {
-  const { label, log, linearWithin, integer } = request, domain = request.domain ?? widened(extent(data, log), log);
+  const { label, log = false, linearWithin, integer } = request,
+    domain = request.domain ?? widened(extent(data, log), log);
   const warp = log
     ? Math.log
     : linearWithin
     ? (value: number) => Math.sign(value) * Math.log1p(Math.abs(value) / linearWithin)
-    : (value: number) => value / 2;
+    : Number;
   const { ticks, format } = log
     ? logTicks(domain, count)
     : linearWithin
@@ -123,7 +130,7 @@ export function fitAxis(request: AxisRequest, data: readonly ArrayLike<number>[]
     domain,
     ticks,
     format,
-    position: (value) => (warp(value) - start) / length,
+    position: (value) => (warp(tamed(value, log)) - start) / length,
     scale: { ...LABEL_STYLE, type, constant: linearWithin, domain, ticks, tickFormat: format, label: label || null },
   };
 }

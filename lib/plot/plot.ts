@@ -4,7 +4,7 @@ import { extent, formatTick, LABEL_STYLE, leftMargin, linearTicks, logTicks, wid
 import { type Drawing, NOTHING, paragraph, stack, tile } from "./drawing.ts";
 import { checkFigureOptions, type Figure, figure, type Painter, painterOf } from "./figure.ts";
 import { colorBar, legend } from "./legend.ts";
-import { type Chart, type Plot, render } from "./observable.ts";
+import { type Chart, Plot, render } from "./observable.ts";
 import { chartHeight, MUTED, PADDING, PALETTE, type Pen, SYMBOLS, WIDTH } from "./theme.ts";
 
 /** How {@linkcode plot} lays out several figures. */
@@ -102,7 +102,9 @@ function fromSpecification(name: string, options: Plot.PlotOptions): Figure {
   const common = { title: title as string | undefined ?? undefined, width: spec.width, height: spec.height };
   checkFigureOptions(check, { ...common, height: undefined });
   if (spec.height !== undefined) check.number("height", spec.height, { above: 0 });
-  check.array("marks", spec.marks);
+  if ((check.array("marks", spec.marks) as unknown[]).flat(Infinity).some((mark) => mark instanceof Plot.Raster)) {
+    throw check.typeError("a raster mark needs a canvas: use plotField, or a cell or contour mark");
+  }
   const [above, below] = Object.entries({ subtitle, caption }).map(([key, text]) => check.string(key, text ?? ""));
   const bare = { ...spec, legend: undefined } as Plot.PlotOptions;
   for (const scale of SCALES) {

@@ -38,8 +38,8 @@ function symlogAxis(series: readonly Series[], side: "x" | "y"): AxisRequest {
     Array.from(one[side], (part, k) => Math.abs(part) > 1e-8 * Math.hypot(one.x[k], one.y[k]) ? Math.abs(part) : 0)
   );
   const [least, greatest] = extent(sizes, true);
-  if (least > greatest) return {};
-  return { linearWithin: 10 ** Math.floor(Math.log10(Math.max(least, 1e-14 * greatest, 1e-300)) - 0.5) };
+  if (least > greatest || greatest < 1e-270 || greatest > 1e270) return {};
+  return { linearWithin: 10 ** Math.floor(Math.log10(Math.max(least, 1e-14 * greatest)) - 0.5) };
 }
 
 function unitCircle(): Series {
