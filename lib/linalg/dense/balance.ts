@@ -1,7 +1,7 @@
 // Similarities that make no rounding errors: permutations, and scaling by powers of two.
 import { maxNorm, norm } from "../vector.ts";
 import { column } from "./blocks.ts";
-import type { Matrix } from "./matrix.ts";
+import { Matrix } from "./matrix.ts";
 
 /** No factor goes beyond 2^±this, so that their ratios are finite. */
 const LARGEST_EXPONENT = 511;
@@ -43,6 +43,30 @@ export function balance(A: Matrix): { B: Matrix; factors: Float64Array } {
     }
   }
   return { B, factors: exponents.map((exponent) => 2 ** exponent) };
+}
+
+/** The rows and columns of A that `order` lists, in that order. */
+export function permuted({ rows: n, data }: Matrix, order: Int32Array): Matrix {
+  const m = order.length, P = new Matrix(m, m), p = P.data;
+  for (let j = 0; j < m; j++) {
+    for (let i = 0, source = order[j] * n; i < m; i++) p[i + j * m] = data[source + order[i]];
+  }
+  return P;
+}
+
+export function inverseOrder(order: Int32Array): Int32Array {
+  const inverse = new Int32Array(order.length);
+  for (let k = 0; k < order.length; k++) inverse[order[k]] = k;
+  return inverse;
+}
+
+/** D⁻¹·A·D for D = diag(factors). The ratios are formed first, so that nothing overflows on the way. */
+export function rescaled(A: Matrix, factors: Float64Array): Matrix {
+  const n = A.rows, B = A.clone(), b = B.data;
+  for (let j = 0; j < n; j++) {
+    for (let i = 0; i < n; i++) b[i + j * n] *= factors[j] / factors[i];
+  }
+  return B;
 }
 
 /**

@@ -2,14 +2,14 @@ import { Check } from "../../core/check.ts";
 import type { Complex } from "../../core/complex.ts";
 import { type MatrixLike, toMatrix } from "../arguments.ts";
 import { ComplexMatrix } from "../complex_matrix.ts";
-import { balance, isolateEigenvalues, safeScale } from "./balance.ts";
-import { scaled, selectColumns, selectRows } from "./blocks.ts";
-import { tabulate, zeros } from "./build.ts";
+import { balance, isolateEigenvalues, permuted, rescaled, safeScale } from "./balance.ts";
+import { scaled } from "./blocks.ts";
+import { zeros } from "./build.ts";
 import { complexQrValues } from "./complex_qr.ts";
 import { Matrix } from "./matrix.ts";
 import { multiply } from "./product.ts";
 import { realSchur, requireFinite, schurValues } from "./schur.ts";
-import { packedEigenvectors, unpackEigenvectors } from "./schur_vectors.ts";
+import { backSubstitute, normalise, repairEigenvectors, unpack } from "./schur_vectors.ts";
 import { symmetricEigen, symmetricEigenvalues } from "./symmetric_eig.ts";
 
 /** Options for {@linkcode eig}. */
@@ -32,24 +32,24 @@ export interface EigenDecomposition {
 /** The eigenvalues, after balancing. NaN stands for input that is not finite or an iteration that failed. */
 export function eigenvalues(A: Matrix): Complex[] {
   const { order, start, end } = isolateEigenvalues(A), rest = order.subarray(start, end);
-  const core = rest.length === A.rows ? A : selectRows(selectColumns(A, rest), rest);
+  const core = rest.length === A.rows ? A : permuted(A, rest);
   const isolated = (rows: Int32Array): Complex[] => Array.from(rows, (k) => ({ re: A.get(k, k), im: 0 }));
   return [...isolated(order.subarray(0, start)), ...schurValues(balance(core).B), ...isolated(order.subarray(end))];
 }
 
 export function eigenDecomposition(A: Matrix): EigenDecomposition {
   const { B, factors } = balance(A), { Q, T, values } = realSchur(B);
-  const X = scaled(multiply(Q, packedEigenvectors(T, values)), factors);
-  return { values, vectors: unpackEigenvectors(X, values) };
+  const X = normalise(scaled(multiply(Q, backSubstitute(T, values)), factors), values);
+  if (factors.some((factor) => factor !== 1)) repairEigenvectors(A, X, values);
+  return { values, vectors: unpack(X, values) };
 }
 
 /** The eigenvalues of a complex matrix, after balancing. Not blocked: meant for orders up to a few hundred. */
 export function complexEigenvalues(A: ComplexMatrix<Matrix>): Complex[] {
   const sizes = A.re.data.map((re, k) => Math.max(Math.abs(re), Math.abs(A.im.data[k])));
   const { B, factors } = balance(new Matrix(A.rows, A.rows, sizes)), factor = safeScale(B.data);
-  const { order } = isolateEigenvalues(B), n = A.rows;
-  const prepare = ({ data }: Matrix): Matrix =>
-    tabulate(n, n, (i, j) => data[order[i] + order[j] * n] * (factors[order[j]] / factors[order[i]]) * factor);
+  const { order } = isolateEigenvalues(B);
+  const prepare = (part: Matrix): Matrix => permuted(rescaled(part, factors), order).times(factor);
   const values = complexQrValues(new ComplexMatrix(prepare(A.re), prepare(A.im)));
   return values.map(({ re, im }) => ({ re: re / factor, im: im / factor }));
 }

@@ -3,8 +3,7 @@ import { Check } from "../../core/check.ts";
 import { type MatrixLike, toMatrix } from "../arguments.ts";
 import { estimateOneNorm } from "../sparse/norm_estimate.ts";
 import { axpy, maxNorm } from "../vector.ts";
-import { balance, isolateEigenvalues } from "./balance.ts";
-import { selectColumns, selectRows } from "./blocks.ts";
+import { balance, inverseOrder, isolateEigenvalues, permuted, rescaled } from "./balance.ts";
 import { tabulate } from "./build.ts";
 import { DenseLu } from "./lu.ts";
 import { Matrix } from "./matrix.ts";
@@ -83,26 +82,30 @@ function extraHalvings(A: Matrix, degree: number, s = 0): number {
   // The term is (m!)² / ((2m)!·(2m + 1)!) · ‖|A|^(2m + 1)‖ / ‖A‖, summed here in logarithms.
   let logError = 53 - Math.log2(2 * degree + 1) - 2 * degree * s;
   for (let k = degree + 1; k <= 2 * degree; k++) logError -= 2 * Math.log2(k);
-  let weights: Float64Array = new Float64Array(A.rows).fill(1);
+  let weights: Float64Array = new Float64Array(A.rows).fill(1), logNorm = 0;
   for (let power = 0; power <= 2 * degree; power++) {
     weights = weightedColumnSums(A, weights);
     const growth = maxNorm(weights);
-    if (growth === 0) return 0;
+    // The first growth is ‖A‖, which no later one exceeds.
+    if (power === 0) logNorm = Math.log2(growth);
+    else logError += Math.log2(growth);
+    if (growth === 0 || logError + (2 * degree - power) * logNorm <= 0) return 0;
     for (let i = 0; i < weights.length; i++) weights[i] /= growth;
-    if (power > 0) logError += Math.log2(growth);
   }
   return Math.max(0, Math.ceil(logError / (2 * degree)));
 }
 
 /** The degree of the approximant and the number of squarings. */
 function choosePade(powers: Powers): { degree: number; squarings: number } {
-  const { A } = powers,
-    suits = (degree: number, eta: number): boolean => eta <= THETA[degree] && extraHalvings(A, degree) === 0;
-  const d6 = powers.root(6, 2);
-  if (suits(3, Math.max(powers.root(4, 2), d6))) return { degree: 3, squarings: 0 };
-  if (suits(5, Math.max(powers.root(4, 4), d6))) return { degree: 5, squarings: 0 };
+  const { A } = powers;
+  const suitsLow = (degree: number, formed: number): boolean =>
+    [4, 6].every((k) => powers.root(k, formed) <= THETA[degree]) && extraHalvings(A, degree) === 0;
+  if (suitsLow(3, 2)) return { degree: 3, squarings: 0 };
+  if (suitsLow(5, 4)) return { degree: 5, squarings: 0 };
   const d8 = powers.root(8, 4), eta = Math.max(powers.root(6, 6), d8);
-  for (const degree of [7, 9]) if (suits(degree, eta)) return { degree, squarings: 0 };
+  for (const degree of [7, 9]) {
+    if (eta <= THETA[degree] && extraHalvings(A, degree) === 0) return { degree, squarings: 0 };
+  }
   const smaller = Math.min(eta, Math.max(d8, powers.root(10, 6)));
   // Where the powers overflow, the norm of A is the bound that is left.
   const bound = Number.isFinite(smaller) ? Math.log2(smaller) : Math.log2(maxNorm(A.data)) + Math.log2(A.rows);
@@ -151,15 +154,12 @@ export function matrixExponential(A: Matrix): Matrix {
   const n = A.rows;
   if (n <= 1) return new Matrix(n, n, A.data.map(Math.exp));
   if (!Number.isFinite(maxNorm(A.data))) return tabulate(n, n, () => NaN);
-  const { order, start, end } = isolateEigenvalues(A), position = new Int32Array(n);
-  order.forEach((from, k) => position[from] = k);
+  const { order, start, end } = isolateEigenvalues(A), P = permuted(A, order), { B, factors } = balance(P);
   // Balancing can harm as well as help, so it is kept only where it saves several squarings.
-  const P = selectRows(selectColumns(A, order), order), { B, factors } = balance(P);
-  const balanced = 16 * oneNorm(B) < oneNorm(P), X = scaleAndSquare(balanced ? B : P, start === end);
-  return tabulate(n, n, (row, col) => {
-    const i = position[row], j = position[col];
-    return X.data[i + j * n] * (balanced ? factors[i] / factors[j] : 1);
-  });
+  const X = 16 * oneNorm(B) < oneNorm(P)
+    ? rescaled(scaleAndSquare(B, start === end), factors.map((factor) => 1 / factor))
+    : scaleAndSquare(P, start === end);
+  return permuted(X, inverseOrder(order));
 }
 
 /**

@@ -4,8 +4,8 @@ import { type MatrixLike, toMatrix } from "../arguments.ts";
 import { schurModule } from "../kernels/wasm/schur.js";
 import { withScratch, type Workspace } from "../kernels/workspace.ts";
 import { maxNorm, scale } from "../vector.ts";
-import { isolateEigenvalues, safeScale } from "./balance.ts";
-import { selectColumns, selectRows } from "./blocks.ts";
+import { inverseOrder, isolateEigenvalues, permuted, safeScale } from "./balance.ts";
+import { selectRows } from "./blocks.ts";
 import { Matrix } from "./matrix.ts";
 
 /** The real Schur form A = Q·T·Qᵀ. */
@@ -57,17 +57,14 @@ function triangularise(workspace: Workspace, n: number, t: number, q: number): v
 
 /** The real Schur form. It is all NaN if A is not finite or the iteration fails. */
 export function realSchur(A: Matrix): SchurForm {
-  const n = A.rows, { order } = isolateEigenvalues(A), permuted = order.some((from, k) => from !== k);
+  const n = A.rows, { order } = isolateEigenvalues(A), moved = order.some((from, k) => from !== k);
   const form = withScratch((workspace) => {
-    const { t, factor } = putScaled(workspace, permuted ? selectRows(selectColumns(A, order), order) : A);
+    const { t, factor } = putScaled(workspace, moved ? permuted(A, order) : A);
     const q = workspace.allocate(n * n);
     triangularise(workspace, n, t, q);
     return takeForm(workspace, n, t, q, factor);
   });
-  if (!permuted) return form;
-  const inverse = new Int32Array(n);
-  order.forEach((from, k) => inverse[from] = k);
-  return { ...form, Q: selectRows(form.Q, inverse) };
+  return moved ? { ...form, Q: selectRows(form.Q, inverseOrder(order)) } : form;
 }
 
 /** The eigenvalues by the QR algorithm, with no balancing and without the cost of Q and T. */

@@ -1,12 +1,16 @@
-// Eigenvectors from a real Schur form, by back substitution that rescales before anything can overflow.
+// Eigenvectors from a real Schur form, by back substitution that rescales before anything can overflow. They are kept
+// packed: the two columns of a complex pair hold the real and the imaginary part of its first vector.
 import { type Complex, divideComplex, multiplyComplex } from "../../core/complex.ts";
+import { Random } from "../../core/random.ts";
 import { ComplexMatrix } from "../complex_matrix.ts";
 import { schurModule } from "../kernels/wasm/schur.js";
 import { withScratch } from "../kernels/workspace.ts";
-import { maxNorm, norm, scale } from "../vector.ts";
+import { axpy, maxNorm, norm, scale } from "../vector.ts";
 import { unitScale } from "./balance.ts";
 import { column } from "./blocks.ts";
 import { Matrix } from "./matrix.ts";
+import { multiply } from "./product.ts";
+import { realSchur } from "./schur.ts";
 
 /** With T scaled to 1, no step grows an entry by more than 1 / SMALLEST_PIVOT, and none starts above LARGEST_ENTRY. */
 const SMALLEST_PIVOT = 1e-250, LARGEST_ENTRY = 1e30;
@@ -31,14 +35,23 @@ function solvePair(M: Complex[], b: Complex[], floor: number): Complex[] {
   return best < 2 ? [first, second] : [second, first];
 }
 
-/** The eigenvectors of T, not normalised. The two columns of a pair hold the real and imaginary part of its first. */
-export function packedEigenvectors(T: Matrix, values: readonly Complex[]): Matrix {
+/** For the eigenvalue with positive imaginary part of the standard block [a b; c a]. */
+function blockEigenvector(b: number, c: number): Complex[] {
+  const rootB = Math.sqrt(Math.abs(b)), rootC = Math.sqrt(Math.abs(c)), size = Math.max(rootB, rootC);
+  return [{ re: rootB / size, im: 0 }, { re: 0, im: Math.sign(b) * rootC / size }];
+}
+
+/**
+ * Given right sides B, a multiple of (T − λI)⁻¹·b for each of the values λ. Without them, the values are those along
+ * the diagonal of T, and the results are its eigenvectors.
+ */
+export function backSubstitute(T: Matrix, values: readonly Complex[], B?: Matrix): Matrix {
   const n = T.rows, factor = unitScale(maxNorm(T.data));
   return withScratch((workspace) => {
-    const kernels = workspace.kernels(schurModule), t = workspace.put(T.data), x = workspace.allocateZeros(n * n);
-    const { f64 } = workspace;
+    const kernels = workspace.kernels(schurModule), t = workspace.put(T.data), m = values.length;
+    const x = B ? workspace.put(B.data) : workspace.allocateZeros(n * n), { f64 } = workspace;
     kernels.scale(n * n, factor, t);
-    for (let k = 0; k < n; k++) {
+    for (let k = 0; k < m; k++) {
       const paired = values[k].im > 0, re = x + k * n, im = re + n;
       const lambda = { re: values[k].re * factor, im: values[k].im * factor };
       const floor = Math.max(Number.EPSILON * sizeOf(lambda), SMALLEST_PIVOT);
@@ -55,35 +68,67 @@ export function packedEigenvectors(T: Matrix, values: readonly Complex[]): Matri
           if (paired) kernels.axpy(top, -(f64[im + j] = shrink * entries[l].im), t + j * n, im);
         }
       };
-      if (paired) {
-        const b = T.get(k, k + 1), c = T.get(k + 1, k), rootB = Math.sqrt(Math.abs(b)), rootC = Math.sqrt(Math.abs(c));
-        const size = Math.max(rootB, rootC);
-        settle(k, [{ re: rootB / size, im: 0 }, { re: 0, im: Math.sign(b) * rootC / size }]);
-      } else settle(k, [{ re: 1, im: 0 }]);
-      for (let j = k - 1; j >= 0; j--) {
-        if (values[j].im < 0) {
+      if (!B) settle(k, paired ? blockEigenvector(T.get(k, k + 1), T.get(k + 1, k)) : [{ re: 1, im: 0 }]);
+      for (let j = (B ? n : k) - 1; j >= 0; j--) {
+        if (j > 0 && T.data[j + (j - 1) * n] !== 0) {
           const i = --j, block = [shifted(i), real(i + 1, i), real(i, i + 1), shifted(i + 1)];
           settle(i, solvePair(block, [rightSide(i), rightSide(i + 1)], floor));
         } else settle(j, [divideComplex(rightSide(j), atLeast(floor, shifted(j)))]);
       }
       if (paired) k++;
     }
-    return new Matrix(n, n, workspace.take(x, n * n));
+    return new Matrix(n, m, workspace.take(x, n * m));
   });
 }
 
-/** Complex columns of unit length from packed ones. */
-export function unpackEigenvectors(X: Matrix, values: readonly Complex[]): ComplexMatrix<Matrix> {
-  const n = X.rows, re = new Matrix(n, X.cols), im = new Matrix(n, X.cols);
+/** The one or two columns that make up the vector of eigenvalue k, as a view. */
+function partsOf(X: Matrix, values: readonly Complex[], k: number): Float64Array {
+  const { im } = values[k];
+  return X.data.subarray((im < 0 ? k - 1 : k) * X.rows, (im > 0 ? k + 2 : k + 1) * X.rows);
+}
+
+/** Scales each vector to unit length, in place. */
+export function normalise(X: Matrix, values: readonly Complex[]): Matrix {
+  values.forEach(({ im }, k) => {
+    const parts = partsOf(X, values, k);
+    if (im >= 0) scale(1 / norm(parts), parts);
+  });
+  return X;
+}
+
+/** ‖A·x − λ·x‖ for each vector. */
+function residuals(A: Matrix, X: Matrix, values: readonly Complex[]): number[] {
+  const R = multiply(A, X);
+  values.forEach(({ re, im }, k) => {
+    axpy(-re, column(X, k), column(R, k));
+    if (im !== 0) axpy(im, column(X, k + Math.sign(im)), column(R, k));
+  });
+  return values.map((_, k) => norm(partsOf(R, values, k)));
+}
+
+/**
+ * Balancing improves eigenvalues, but undoing it can magnify the errors in eigenvectors without bound (Watkins, 2006).
+ * Those unit vectors in X that A itself shows to be poor are replaced by a step of inverse iteration on A.
+ */
+export function repairEigenvectors(A: Matrix, X: Matrix, values: readonly Complex[]): void {
+  const n = A.rows, before = residuals(A, X, values), allowed = 10 * n * Number.EPSILON * A.norm();
+  const poor = values.map((_, k) => k).filter((k) => before[k] > allowed);
+  if (poor.length === 0) return;
+  const { Q, T } = realSchur(A), shifts = poor.map((k) => values[k]);
+  const starts = new Matrix(n, poor.length, new Random().normals(n * poor.length));
+  const Y = normalise(multiply(Q, backSubstitute(T, shifts, starts)), shifts);
+  residuals(A, Y, shifts).forEach((after, j) => {
+    if (after < before[poor[j]]) column(X, poor[j]).set(column(Y, j));
+  });
+}
+
+export function unpack(X: Matrix, values: readonly Complex[]): ComplexMatrix<Matrix> {
+  const re = X.clone(), im = new Matrix(X.rows, X.cols);
   for (let k = 0; k < X.cols; k++) {
-    const paired = values[k].im > 0, parts = X.data.slice(k * n, (k + (paired ? 2 : 1)) * n);
-    scale(1 / norm(parts), parts);
-    column(re, k).set(parts.subarray(0, n));
-    if (!paired) continue;
-    column(im, k).set(parts.subarray(n));
-    k++;
-    column(re, k).set(parts.subarray(0, n));
-    column(im, k).set(parts.subarray(n).map((entry) => 0 - entry));
+    if (!(values[k].im > 0)) continue;
+    column(re, k + 1).set(column(X, k));
+    column(im, k).set(column(X, k + 1));
+    axpy(-1, column(X, k + 1), column(im, k + 1));
   }
   return new ComplexMatrix(re, im);
 }

@@ -61,6 +61,10 @@ Deno.test("eigenvectors of long Jordan chains do not overflow", () => {
   for (const kind of ["lower Jordan", "defective pairs"]) assertEigenpairs(hardSquare(new Random(), 120, kind));
 });
 
+Deno.test("eigenvectors that balancing spoils are repaired", () => {
+  for (let seed = 1; seed <= 100; seed++) assertEigenpairs(hardSquare(new Random(seed), 3 + seed % 9, "scattered"));
+});
+
 Deno.test("a cyclic permutation has the roots of unity", () => {
   for (const n of [1, 2, 3, 4, 5, 16, 101, 256]) assertSameSpectrum(eigenvalues(cycle(n)), rootsOfUnity(n), 1e-13);
   for (const n of [1, 2, 3, 4, 32]) {

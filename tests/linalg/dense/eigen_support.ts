@@ -33,6 +33,8 @@ const BUILDERS: Record<string, (random: Random, n: number) => Matrix> = {
   ones: (_, n) => tabulate(n, n, () => 1),
   sparse: (random, n) => tabulate(n, n, () => random.uniform() < 2 / n ? random.integer(5) - 2 : 0),
   companion: (random, n) => tabulate(n, n, (i, j) => i === 0 ? random.normal() : +(i === j + 1)),
+  // Entries of unrelated sizes, on which balancing spoils eigenvectors.
+  scattered: (random, n) => tabulate(n, n, () => random.integer(2) * random.normal() * 10 ** random.uniform(-150, 150)),
   "badly scaled": (random, n) => badlyScaled(random, randomMatrix(random, n), 150),
 };
 

@@ -28,7 +28,7 @@ Deno.test("the Arnoldi relation holds with an orthonormal basis", () => {
   );
 });
 
-Deno.test("a basis of several panels stays orthonormal after outliers converge", () => {
+Deno.test("the basis stays orthonormal after outliers converge", () => {
   const n = 2501, apply = diagonalOperator((i) => i < 3 ? 10 * (i + 1) : i / n);
   const found = arnoldi(apply, new Random().normals(n), 60);
   assertOrthonormal(found.V, 1e-14);
