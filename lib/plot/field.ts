@@ -8,6 +8,7 @@ import { CHART_OPTIONS, type ChartOptions, checkFigureOptions, type Figure, figu
 import { type Labelled, labelled, type Named, summary } from "./labelled.ts";
 import { colorBar } from "./legend.ts";
 import { Plot } from "./observable.ts";
+import { PAPER } from "./theme.ts";
 
 /** Options for {@linkcode plotField}. */
 export interface FieldOptions extends ChartOptions {
@@ -73,7 +74,7 @@ function isSmooth({ rows, cols, values }: Grid): boolean {
 }
 
 function contourMark({ rows, cols, values }: Grid, colors: readonly string[], x: Interval, y: Interval): Plot.Markish {
-  return Plot.contour(values, {
+  const bands = Plot.contour(values, {
     width: cols,
     height: rows,
     x1: x[0],
@@ -85,6 +86,9 @@ function contourMark({ rows, cols, values }: Grid, colors: readonly string[], x:
     fill: ({ value }: { value: number }) => colors[Math.max(0, value)],
     stroke: "none",
   });
+  // Plot fills holes in from their surroundings, which would show values that nobody computed.
+  const holes = values.map((value) => Number.isNaN(value) ? 0 : -1);
+  return holes.includes(0) ? [bands, cellsMark({ rows, cols, values: holes }, [PAPER], true)] : bands;
 }
 
 /**

@@ -117,6 +117,7 @@ function fromSpecification(name: string, options: Plot.PlotOptions): Figure {
     if (continuous && !spec.aspectRatio && !draft.scale("fy")) styled.height ??= chartHeight(width);
     if (spec.margin === undefined && !spec.projection) {
       styled.marginBottom ??= 42;
+      if (draft.scale("fx")) styled.marginTop ??= 42;
       styled.marginLeft ??= leftMargin(render(styled).leftLabels);
     }
     const chart = render(styled), note = (text: string): Drawing => paragraph(text, width, { color: MUTED });

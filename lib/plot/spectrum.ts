@@ -1,7 +1,7 @@
 import { Check, isArrayLike } from "../core/check.ts";
 import { type Complex, isComplex } from "../core/complex.ts";
 import { describe } from "../core/format.ts";
-import { type AxisRequest, extent } from "./axis.ts";
+import { type AxisRequest, extent, widened } from "./axis.ts";
 import { CHART_OPTIONS, type ChartOptions, checkFigureOptions, type Figure } from "./figure.ts";
 import { type Labelled, labelled, summary } from "./labelled.ts";
 import { lineFigure, type Series } from "./line_chart.ts";
@@ -70,11 +70,15 @@ export function plotSpectrum(values: Labelled<ArrayLike<Complex | number>>, opti
     pen: { color: linePen(k).color, symbol: SHAPES[k % SHAPES.length] },
     ...toParts(name, value),
   }));
+  // The same range on both axes keeps the circle round.
+  const reach = Math.max(1, ...extent(series.flatMap(({ x, y }) => [x, y])).filter(Number.isFinite).map(Math.abs));
+  const axis = (side: "x" | "y"): AxisRequest =>
+    symlog ? symlogAxis(series, side) : circle ? { domain: widened([-reach, reach]) } : {};
   const shape = circle ? { ...options, width: options.width ?? 460, height: options.height ?? 410 } : options;
   return lineFigure(summary("Spectrum", series, series[0].x.length, "point"), shape, {
-    x: { label: xLabel, ...symlog ? symlogAxis(series, "x") : {} },
+    x: { label: xLabel, ...axis("x") },
     panels: [{
-      y: { label: yLabel, ...symlog ? symlogAxis(series, "y") : {} },
+      y: { label: yLabel, ...axis("y") },
       series: circle ? [...series, unitCircle()] : series,
       guides: circle ? [] : [{ x: 0, pen: { color: MUTED } }],
     }],

@@ -33,6 +33,11 @@ Deno.test("a field's cells take the colour bar's colours, with row 0 at the bott
   assert(/matrix\(\S+ 0 0 -/.test(figure.toSvg()));
 });
 
+Deno.test("holes stay blank between contour bands", () => {
+  const figure = plotField(tabulate(4, 4, (i, j) => i === 1 && j === 2 ? NaN : i), { style: "contours" });
+  assertEquals([...cells(figure)], [["1,2", "#ffffff"]]);
+});
+
 Deno.test("panels share one scale", () => {
   const first = (other: number) => cells(plotField({ a: [[1, 2]], b: [[0, other]] })).get("0,1");
   assert(first(2) !== first(10));
