@@ -34,7 +34,7 @@ Deno.test("NaN earns no success, and inaccurate ends at the root of the toleranc
 Deno.test("a result shows as a table in which text stays text", () => {
   const shown = (halve({}, "<script>$x$") as unknown as Displayable)[DISPLAY]();
   assertStringIncludes(shown["text/plain"], "solved");
-  assertFalse(/<script>|\$/.test(shown["text/html"]));
+  assertFalse(/<script>|\$/.test(shown["text/html"]!));
 });
 
 Deno.test("in a notebook, progress is one output that is rewritten and then cleared", () => {
