@@ -56,7 +56,8 @@ export class SparseLu {
   #scaledNorm = 0;
 
   constructor(readonly analysis: LuAnalysis) {
-    const { workspace } = this.#engine = new Multifrontal(analysis.fronts, analysis.matchedRows);
+    const { workspace, kernels } = this.#engine = new Multifrontal(analysis.fronts, analysis.matchedRows);
+    kernels.setExpansionBuffer(workspace.allocate(kernels.expansionLength()));
     this.#columnStarts = workspace.putInts(analysis.columnStarts);
     this.#rowIndices = workspace.putInts(analysis.rowIndices);
     this.#values = workspace.allocate(2 * analysis.rowIndices.length);

@@ -17,6 +17,8 @@ export interface Kernels {
   replacedCount(): number;
   startLdl(diagonalList: number, subdiagonalList: number, signList: number, pivotThreshold: number, tinyPivot: number, replacementPivot: number): void;
   factorLu(complex: boolean, pivotThreshold: number, first: number, end: number): number;
+  expansionLength(): number;
+  setExpansionBuffer(buffer: number): void;
   invertSizes(first: number, end: number): void;
   measureRows(complex: boolean, first: number, end: number, rows: number, values: number, sizes: number): void;
   scaleColumns(complex: boolean, first: number, end: number, starts: number, rows: number, values: number, rowScales: number, columnScales: number): number;

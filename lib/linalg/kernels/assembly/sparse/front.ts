@@ -2,7 +2,7 @@
 // blocks, each after the number of its front, are stacked down from the top, and the open front lies just below them.
 // A front holds first the pivots that its children delayed, then its own, then its border.
 import { address, getInt, setInt } from "../memory";
-import { bytes, copyDown, exchange, isComplex, read, write } from "./scalar";
+import { bytes, copyDown, exchange, isComplex, LONG_RUN } from "./scalar";
 // deno-fmt-ignore
 import {
   borders, borderStarts, columnOfLabel, columnOrder, entries, entryStarts, labelsOf, labelSpace, lengthAt,
@@ -10,6 +10,7 @@ import {
 } from "./state";
 
 const HEADER: usize = 16;
+const STRIP = 32;
 
 let values: usize = 0, factorsEnd: usize = 0, stack: usize = 0, arenaEnd: usize = 0;
 let missing: f64 = 0, delays = 0, longest = 0, zeroPivots = 0;
@@ -84,8 +85,9 @@ function isChildBlock(block: usize, f: i32): bool {
   return block < arenaEnd && getInt(parents + load<i32>(block)) == f;
 }
 
-function add<T>(to: usize, from: usize): void {
-  write<T>(to, f64x2.add(read<T>(to), read<T>(from)));
+function addRun<T>(to: usize, from: usize, length: usize): void {
+  for (; length >= 16; length -= 16, to += 16, from += 16) v128.store(to, f64x2.add(v128.load(to), v128.load(from)));
+  if (!isComplex<T>() && length > 0) store<f64>(to, load<f64>(to) + load<f64>(from));
 }
 
 function addOriginalEntries<T>(f: i32, delayed: i32): void {
@@ -97,17 +99,27 @@ function addOriginalEntries<T>(f: i32, delayed: i32): void {
   }
 }
 
-/** Adds a child's block. Its `own` delayed pivots go to `offset` and on, among the `delayed` of all children. */
-function extendAdd<T>(child: i32, from: usize, own: i32, offset: i32, delayed: i32): void {
+/**
+ * Adds a child's block. Its `own` delayed pivots go to `offset` and on, among the `delayed` of all children. Rows that
+ * stay neighbours are added together, to a strip of columns at a time.
+ */
+function extendAdd<T>(child: i32, block: usize, own: i32, offset: i32, delayed: i32): void {
   const rest = restOf(child), places = placesInParent + getInt(borderStarts + child) - own, lower = symmetric;
-  const last = ((places + rest) as usize) << 2;
-  for (let j = 0; j < rest; j++) {
-    const column = entry<T>(0, j < own ? offset + j : delayed + getInt(places + j));
-    let i = lower ? j : 0;
-    for (; i < own; i++, from += sizeof<T>()) add<T>(column + bytes<T>(offset + i), from);
-    const shifted = column + bytes<T>(delayed);
-    for (let place = ((places + i) as usize) << 2; place < last; place += 4, from += sizeof<T>()) {
-      add<T>(shifted + bytes<T>(load<i32>(place)), from);
+  const corner = front, step = stride;
+  for (let left = 0; left < rest; left += STRIP) {
+    const right = min(left + STRIP, rest);
+    for (let top = lower ? left : 0, bottom = top; top < rest; top = bottom) {
+      const row = top < own ? offset + top : delayed + getInt(places + top);
+      bottom = max(top + 1, own);
+      while (bottom < rest && delayed + getInt(places + bottom) - row == bottom - top) bottom++;
+      const origin = corner + bytes<T>(row - top);
+      let from = block + bytes<T>(left * rest - (lower ? left * (left + 1) >> 1 : 0));
+      for (let j = left, end = lower ? min(right, bottom) : right; j < end; j++) {
+        const column = (j < own ? offset + j : delayed + getInt(places + j)) as usize;
+        const first = bytes<T>(lower ? max(top, j) : top);
+        addRun<T>(origin + column * step + first, from + first, bytes<T>(bottom) - first);
+        from += bytes<T>(lower ? rest - j - 1 : rest);
+      }
     }
   }
 }
@@ -117,7 +129,7 @@ function copyLabels(count: i32, from: i32, to: i32): void {
 }
 
 function clear(from: usize, end: usize): void {
-  if (end - from > 1024) return memory.fill(from, 0, end - from);
+  if (end - from > LONG_RUN) return memory.fill(from, 0, end - from);
   for (; from + 8 < end; from += 16) v128.store(from, f64x2.splat(0));
   if (from < end) store<f64>(from, 0);
 }

@@ -5,6 +5,7 @@ export {
 } from "./front";
 export { factorLdl, hasOverflowed, negativeCount, replacedCount, startLdl } from "./ldl";
 export { factorLu } from "./lu";
+export { expansionLength, setExpansionBuffer } from "./product";
 export { invertSizes, measureRows, scaleColumns } from "./scaling";
 export { loadRows, solveBackwards, solveForwards, startSolving, storeRows } from "./solve";
 export { panelOf, setBorders, setEntries, setLabels, setOrders, setTree } from "./state";

@@ -1,6 +1,7 @@
 // C −= A·B. Most fronts are too small to repay packing, so they are multiplied where they lie.
 import { gemm, gemmLower } from "../blas/gemm";
-import { bytes, divideBy, isComplex, minusProduct } from "./scalar";
+import { address } from "../memory";
+import { bytes, divideBy, isComplex, minusProduct, timesI } from "./scalar";
 
 /** Two vectors of rows by four columns. */
 function subtractTile<T>(
@@ -115,29 +116,53 @@ export function inDoubles(length: usize): i32 {
   return (length >> 3) as i32;
 }
 
-export function repaysPacking(m: i32, n: i32, k: i32): bool {
-  return k >= 24 && m >= 48 && n >= 48;
+function repaysPacking(m: i32, n: i32, k: i32): bool {
+  return k >= 12 && m >= 24 && n >= 24;
 }
 
 /** Rows and inner length of the blocks of A that are kept in the cache. */
-const BLOCK_ROWS = 128, BLOCK_DEPTH = 48;
+const BLOCK_ROWS = 120, BLOCK_DEPTH = 64;
+
+let expanded = 0;
+
+export function expansionLength(): i32 {
+  return 4 * BLOCK_ROWS * BLOCK_DEPTH;
+}
+
+/** Complex products need a buffer of `expansionLength()` doubles. */
+export function setExpansionBuffer(buffer: i32): void {
+  expanded = buffer;
+}
+
+/** With each column a of A followed by i·a, a complex product is a real one (Van Zee, 2020). */
+function subtractExpanded(m: i32, n: i32, k: i32, a: usize, lda: usize, b: i32, ldb: i32, c: i32, ldc: i32): void {
+  const height = bytes<v128>(m);
+  for (let l = 0, to = address(expanded); l < k; l++, a += lda, to += height) {
+    for (let from = a; from < a + height; from += 16, to += 16) {
+      const z = v128.load(from);
+      v128.store(to, z);
+      v128.store(to + height, timesI(z));
+    }
+  }
+  gemm(false, false, 2 * m, n, 2 * k, -1, expanded, 2 * m, b, ldb, 1, c, ldc);
+}
 
 /** C −= A·B, where C is m × n, and the entries of B lie `down` apart in a column and `across` apart in a row. */
 // deno-fmt-ignore
 export function subtractProduct<T>(
   m: i32, n: i32, k: i32, a: usize, lda: usize, b: usize, down: usize, across: usize, c: usize, ldc: usize,
 ): void {
-  if (!isComplex<T>() && down == 8 && (lda as isize) > 0 && repaysPacking(m, n, k)) {
-    gemm(
-      false, false, m, n, k, -1, inDoubles(a), inDoubles(lda), inDoubles(b), inDoubles(across),
-      1, inDoubles(c), inDoubles(ldc),
-    );
+  const packed = down == sizeof<T>() && repaysPacking(inDoubles(bytes<T>(m)), n, inDoubles(bytes<T>(k)));
+  const ldB = inDoubles(across), ldC = inDoubles(ldc);
+  if (packed && !isComplex<T>()) {
+    gemm(false, false, m, n, k, -1, inDoubles(a), inDoubles(lda), inDoubles(b), ldB, 1, inDoubles(c), ldC);
     return;
   }
-  for (let l = 0; l < k; l += BLOCK_DEPTH, a += BLOCK_DEPTH * lda, b += BLOCK_DEPTH * down) {
+  for (let l = 0; l < k; l += BLOCK_DEPTH, a += lda * BLOCK_DEPTH, b += down * BLOCK_DEPTH) {
     for (let i = 0; i < m; i += BLOCK_ROWS) {
-      const rows = min(BLOCK_ROWS, m - i), depth = min(BLOCK_DEPTH, k - l);
-      subtractInPlace<T>(rows, n, depth, a + bytes<T>(i), lda, b, down, across, c + bytes<T>(i), ldc);
+      const rows = min(BLOCK_ROWS, m - i), depth = min(BLOCK_DEPTH, k - l), skip = bytes<T>(i);
+      if (packed) subtractExpanded(rows, n, depth, a + skip, lda, inDoubles(b), ldB, inDoubles(c + skip), ldC);
+      else subtractInPlace<T>(rows, n, depth, a + skip, lda, b, down, across, c + skip, ldc);
     }
   }
 }

@@ -53,13 +53,16 @@ export function divideBy<T>(count: i32, x: usize, pivot: usize): void {
   }
 }
 
+/** The largest magnitude among `count` scalars, passing over NaN. */
 export function largestMagnitude<T>(count: i32, x: usize): f64 {
-  let largest: f64 = 0;
-  for (const end = x + bytes<T>(count); x < end; x += sizeof<T>()) {
-    const size = magnitude<T>(x);
-    if (size > largest) largest = size;
+  const end = x + bytes<T>(count);
+  let largest = f64x2.splat(0);
+  for (; x + 8 < end; x += 16) {
+    const sizes = f64x2.abs(v128.load(x));
+    largest = f64x2.pmax(largest, isComplex<T>() ? f64x2.add(sizes, v128.shuffle<f64>(sizes, sizes, 1, 0)) : sizes);
   }
-  return largest;
+  if (x < end) largest = f64x2.pmax(largest, f64x2.abs(v128.load64_zero(x)));
+  return f64x2.extract_lane(f64x2.pmax(largest, v128.shuffle<f64>(largest, largest, 1, 0)), 0);
 }
 
 /** Exchanges two runs of `count` values that lie the given strides apart. */
@@ -71,8 +74,12 @@ export function exchange<T>(count: i32, x: usize, strideX: usize, y: usize, stri
   }
 }
 
+/** Bytes beyond which a call to the engine's own copy or fill is faster than a loop. */
+export const LONG_RUN: usize = 192;
+
 /** Copies a multiple of 8 bytes from the end down, so the target may overlap the source from above. */
 export function copyDown(to: usize, from: usize, length: usize): void {
+  if (length > LONG_RUN) return memory.copy(to, from, length);
   for (; length >= 16; length -= 16) v128.store(to + length - 16, v128.load(from + length - 16));
   if (length > 0) store<u64>(to, load<u64>(from));
 }

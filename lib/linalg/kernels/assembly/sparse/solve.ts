@@ -7,6 +7,8 @@ import { firstPivotOf, labelsOf, order, panelAddress, pivotsOf, sizeOf, symmetri
 
 /** Up to this many pivots, one right-hand side is updated where it lies; beyond, its border is gathered first. */
 const FEW_PIVOTS = 2;
+/** Columns that are read together in a solve for one right-hand side. */
+const BLOCK = 8;
 
 let solution = 0, lanes = 0, gathered: usize = 0;
 
@@ -71,21 +73,24 @@ function subtractDot<T>(count: i32, a: usize, x: usize, to: usize): void {
 
 /** Solves with a lower triangle for one vector. Negative strides turn that into an upper one. */
 function substitute<T>(unit: bool, n: i32, t: usize, down: usize, across: usize, x: usize, step: usize): void {
-  const byColumns = down == step;
-  for (let j = 0, xj = x; j < n; j++, xj += step) {
-    const diagonal = t + (j as usize) * (down + across);
-    if (!byColumns) {
-      let sum = read<T>(xj);
-      for (let p = t + (j as usize) * down, q = x; q != xj; p += across, q += step) {
-        sum = minusProduct<T>(sum, read<T>(p), q);
-      }
-      write<T>(xj, sum);
+  const reversed = step != sizeof<T>();
+  for (let first = 0; first < n; first += BLOCK) {
+    const count = min(BLOCK, n - first), skip = first as usize, own = x + skip * step;
+    const corner = t + skip * (down + across);
+    // The triangle is read along whichever direction is contiguous, starting from the lowest address.
+    if (across == step && first > 0) {
+      const lowest = reversed ? (skip - 1) * step : 0;
+      for (let i = skip; i < skip + count; i++) subtractDot<T>(first, t + i * down + lowest, x + lowest, x + i * step);
     }
-    if (!unit) divideBy<T>(1, xj, diagonal);
-    if (!byColumns) continue;
-    const known = read<T>(xj);
-    for (let i = j + 1, p = diagonal + down, q = xj + step; i < n; i++, p += down, q += step) {
-      write<T>(q, minusProduct<T>(read<T>(q), known, p));
+    for (let i = 0, row = corner, xi = own; i < count; i++, row += down, xi += step) {
+      let sum = read<T>(xi), p = row;
+      for (let q = own; q != xi; p += across, q += step) sum = minusProduct<T>(sum, read<T>(p), q);
+      write<T>(xi, sum);
+      if (!unit) divideBy<T>(1, xi, p);
+    }
+    if (across != step && first + count < n) {
+      const lowest = ((reversed ? n - first - 1 : count) as usize) * step;
+      subtractColumn<T>(n - first - count, count, corner + lowest, across, own, step, own + lowest);
     }
   }
 }
@@ -112,9 +117,9 @@ function forwards<T>(f: i32, upper: bool): void {
   gather<T>(rest, places);
   if (count > 1) subtractProduct<T>(count, rest, pivots, own, width, border, borderStride, one, gathered, width);
   else {
-    for (let j = 0; j < pivots; j += 8) {
+    for (let j = 0; j < pivots; j += BLOCK) {
       const columns = border + (j as usize) * borderStride;
-      subtractColumn<T>(rest, min(8, pivots - j), columns, borderStride, own + bytes<T>(j), one, gathered);
+      subtractColumn<T>(rest, min(BLOCK, pivots - j), columns, borderStride, own + bytes<T>(j), one, gathered);
     }
   }
   scatter<T>(rest, places);
