@@ -1,0 +1,6 @@
+/**
+ * Linear, quadratic, conic and KYP programs.
+ *
+ * @module
+ */
+export {};

@@ -1,0 +1,6 @@
+/**
+ * Linear model predictive control.
+ *
+ * @module
+ */
+export {};

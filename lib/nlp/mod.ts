@@ -1,0 +1,6 @@
+/**
+ * Nonlinear programs.
+ *
+ * @module
+ */
+export {};

@@ -1,0 +1,6 @@
+/**
+ * Nonlinear optimal control and model predictive control.
+ *
+ * @module
+ */
+export {};

@@ -1,0 +1,6 @@
+/**
+ * State-space models: responses, norms and model reduction.
+ *
+ * @module
+ */
+export {};
