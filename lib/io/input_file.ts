@@ -1,4 +1,5 @@
 import { gunzipSync, inflateSync } from "node:zlib";
+import { bytesOf } from "./bytes.ts";
 import { MAX_BYTES, MAX_ITEMS, MAX_NUMBERS, MAX_ORDER } from "./limits.ts";
 
 /** The bytes of a file that is being read. It words the errors, and keeps count of what the file asks us to allocate. */
@@ -48,11 +49,9 @@ export class InputFile {
   unpack(packed: Uint8Array, wrapper: "gzip" | "zlib"): Uint8Array {
     try {
       const maxOutputLength = Math.max(1, MAX_BYTES - this.#unpacked);
-      const { buffer, byteOffset, length } = (wrapper === "gzip" ? gunzipSync : inflateSync)(packed, {
-        maxOutputLength,
-      });
-      this.#unpacked += length;
-      return new Uint8Array(buffer, byteOffset, length);
+      const bytes = bytesOf((wrapper === "gzip" ? gunzipSync : inflateSync)(packed, { maxOutputLength }));
+      this.#unpacked += bytes.length;
+      return bytes;
     } catch (error) {
       if (error instanceof RangeError) throw this.tooLarge("bytes after decompression", MAX_BYTES);
       throw this.error(`its ${wrapper} data are cut off or damaged: ${(error as Error).message}`);

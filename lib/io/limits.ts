@@ -17,3 +17,9 @@ export const MAX_ITEMS = 2_000_000;
 
 /** Most levels of cells and structs inside one another, and most dimensions of an array. */
 export const MAX_DEPTH = 64;
+
+/** Most fields on one line of text. */
+export const MAX_FIELDS = 10_000_000;
+
+/** Deflate packs no tighter than this, so a file that claims more is damaged. */
+export const MAX_COMPRESSION_RATIO = 1032;

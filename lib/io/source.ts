@@ -1,14 +1,12 @@
 // The one place that turns what a user names into bytes.
 import type { Check } from "../core/check.ts";
 import { describe } from "../core/format.ts";
+import { bytesOf, concatenate } from "./bytes.ts";
 import { InputFile } from "./input_file.ts";
-import { MAX_BYTES } from "./limits.ts";
+import { MAX_BYTES, MAX_COMPRESSION_RATIO } from "./limits.ts";
 
 /** A file to read: a path, a URL (`file:`, `http:`, `https:`, `data:` or `blob:`) or its bytes, gzipped or not. */
 export type Source = string | URL | Uint8Array | ArrayBuffer;
-
-/** Deflate packs no tighter than this. */
-const MAX_COMPRESSION_RATIO = 1032;
 
 /** A path, or a URL whether it was given as one or as text. */
 export function toLocation(check: Check, name: string, value: string | URL): string | URL {
@@ -51,9 +49,7 @@ async function collect(file: InputFile, stream: ReadableStream<Uint8Array> | nul
     length += chunk.length;
     if (length > MAX_BYTES) throw file.tooLarge("bytes", MAX_BYTES);
   }
-  const bytes = new Uint8Array(length);
-  for (let k = 0, offset = 0; k < chunks.length; offset += chunks[k++].length) bytes.set(chunks[k], offset);
-  return bytes;
+  return concatenate(chunks);
 }
 
 async function download(file: InputFile, url: URL): Promise<Uint8Array> {
@@ -73,9 +69,7 @@ async function readLocal(file: InputFile, path: string | URL): Promise<Uint8Arra
 
 async function open(check: Check, source: unknown): Promise<InputFile> {
   if (source instanceof Uint8Array || source instanceof ArrayBuffer) {
-    const bytes = source instanceof ArrayBuffer
-      ? new Uint8Array(source)
-      : new Uint8Array(source.buffer, source.byteOffset, source.length);
+    const bytes = source instanceof ArrayBuffer ? new Uint8Array(source) : bytesOf(source);
     const file = new InputFile("the given bytes", bytes);
     if (bytes.length > MAX_BYTES) throw file.tooLarge("bytes", MAX_BYTES, bytes.length);
     return file;

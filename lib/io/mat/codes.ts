@@ -29,6 +29,7 @@ export const Class = {
   char: 4,
   sparse: 5,
   double: 6,
+  uint8: 9,
   int64: 14,
   uint64: 15,
   function: 16,

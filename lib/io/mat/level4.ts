@@ -1,7 +1,6 @@
 // Level 4 MAT-files: a header of five integers before each matrix, and none for the file.
 import { describe } from "../../core/format.ts";
-import { ComplexMatrix } from "../../linalg/complex_matrix.ts";
-import { compress } from "../../linalg/sparse/build.ts";
+import { sparseFromEntries } from "../entries.ts";
 import type { InputFile } from "../input_file.ts";
 import { Cursor, decodeName } from "./binary.ts";
 import { checkedSize, denseValue, type MatValue, textValue } from "./values.ts";
@@ -36,9 +35,7 @@ function fromTable(file: InputFile, [length, width]: number[], table: Float64Arr
       throw file.error(`it is damaged: a sparse ${rows} × ${cols} matrix has the index ${index}`);
     })
   );
-  file.reserveNumbers(rows + cols);
-  const re = compress(rows, cols, is, js, column(2));
-  return width === 3 ? re : new ComplexMatrix(re, compress(rows, cols, is, js, column(3)));
+  return sparseFromEntries(file, size, is, js, width === 3 ? [column(2)] : [column(2), column(3)]);
 }
 
 function readVariable(cursor: Cursor): [string, MatValue] {

@@ -25,7 +25,7 @@ async function readVariables(file: InputFile): Promise<[string, MatValue][]> {
   }
   const version = bytes[littleEndian ? 125 : 124];
   if (version === 1) return readLevel5(file, littleEndian);
-  //HDF
+  if (version === 2) return (await import("./version73.ts")).readVersion73(file);
   throw file.error(`its header gives the unknown version ${version}`);
 }
 

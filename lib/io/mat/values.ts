@@ -1,9 +1,8 @@
 // What the variables of a MAT-file become, whichever level the file has.
 import type { RealMatrix } from "../../linalg/arguments.ts";
-import { ComplexMatrix } from "../../linalg/complex_matrix.ts";
+import type { ComplexMatrix } from "../../linalg/complex_matrix.ts";
 import { Matrix } from "../../linalg/dense/matrix.ts";
-import { compress } from "../../linalg/sparse/build.ts";
-import { SparseMatrix } from "../../linalg/sparse/matrix.ts";
+import { joinParts, sparseFromEntries } from "../entries.ts";
 import type { InputFile } from "../input_file.ts";
 import { MAX_DEPTH } from "../limits.ts";
 import { NdArray } from "../nd_array.ts";
@@ -85,10 +84,11 @@ export function checkCount(file: InputFile, size: readonly number[], found: numb
 }
 
 export function denseValue(file: InputFile, size: number[], re: Float64Array, im?: Float64Array): MatValue {
-  for (const part of im ? [re, im] : [re]) checkCount(file, size, part.length);
-  if (size.length > 2) return new NdArray(size, re, im);
-  const real = new Matrix(size[0], size[1], re);
-  return im ? new ComplexMatrix(real, new Matrix(size[0], size[1], im)) : real;
+  const parts = im ? [re, im] : [re];
+  for (const part of parts) checkCount(file, size, part.length);
+  return size.length > 2
+    ? new NdArray(size, re, im)
+    : joinParts(parts.map((data) => new Matrix(size[0], size[1], data)));
 }
 
 /** From compressed columns as they are in a file, where the arrays may have room to spare. */
@@ -107,22 +107,20 @@ export function sparseValue(
   const stored = starts[cols];
   if ([indices, ...parts].some((list) => list.length < stored)) throw damaged(`fewer than its ${stored} entries`);
   const rowIndices = new Int32Array(indices.subarray(0, stored)), columnIndices = new Int32Array(stored);
-  let sorted = true;
   for (let j = 0; j < cols; j++) {
     for (let k = starts[j]; k < starts[j + 1]; k++) {
       const i = rowIndices[k];
       if (i !== indices[k] || i < 0 || i >= rows) throw damaged(`${rows} rows and an entry in row ${indices[k] + 1}`);
-      if (k > starts[j] && i <= rowIndices[k - 1]) sorted = false;
       columnIndices[k] = j;
     }
   }
-  if (!sorted) file.reserveNumbers(rows);
-  const [re, im] = parts.map((part) =>
-    sorted
-      ? new SparseMatrix(rows, cols, new Int32Array(starts), rowIndices, part.slice(0, stored))
-      : compress(rows, cols, rowIndices, columnIndices, part.subarray(0, stored))
+  return sparseFromEntries(
+    file,
+    [rows, cols],
+    rowIndices,
+    columnIndices,
+    parts.map((part) => part.subarray(0, stored)),
   );
-  return im ? new ComplexMatrix(re, im) : re;
 }
 
 /** Elements given column by column, as a flat array if they lie in a line, or else indexed [i][j]…. */
