@@ -1,0 +1,64 @@
+import type { Cone } from "./cone.ts";
+
+/** Inequalities: s ≥ 0 and y ≥ 0. */
+export class NonnegativeCone implements Cone {
+  readonly degree: number;
+  /** The diagonal of WᵀW, s / y, counted from the cone's first row. */
+  readonly ratios: Float64Array;
+
+  constructor(readonly start: number, readonly size: number) {
+    this.degree = size;
+    this.ratios = new Float64Array(size);
+  }
+
+  margin(v: Float64Array): number {
+    let least = Infinity;
+    for (let i = this.start, end = i + this.size; i < end; i++) least = Math.min(least, v[i]);
+    return least;
+  }
+
+  shift(v: Float64Array, amount: number): void {
+    for (let i = this.start, end = i + this.size; i < end; i++) v[i] += amount;
+  }
+
+  resetScaling(): void {
+    this.ratios.fill(1);
+  }
+
+  updateScaling(s: Float64Array, y: Float64Array): boolean {
+    const { start, size, ratios } = this;
+    for (let k = 0; k < size; k++) {
+      if (!(s[start + k] > 0 && y[start + k] > 0)) return false;
+      ratios[k] = s[start + k] / y[start + k];
+    }
+    return true;
+  }
+
+  correctorOffset(
+    s: Float64Array,
+    ds: Float64Array,
+    dy: Float64Array,
+    weight: number,
+    target: number,
+    offset: Float64Array,
+  ): void {
+    const { start, size, ratios } = this;
+    for (let k = 0, i = start; k < size; k++, i++) {
+      offset[i] = s[i] + (weight * ds[i] * dy[i] - target) * ratios[k] / s[i];
+    }
+  }
+
+  slackStep(dy: Float64Array, offset: Float64Array, ds: Float64Array): void {
+    const { start, size, ratios } = this;
+    for (let k = 0, i = start; k < size; k++, i++) ds[i] = -offset[i] - ratios[k] * dy[i];
+  }
+
+  primalStepLength(s: Float64Array, ds: Float64Array, limit: number): number {
+    for (let i = this.start, end = i + this.size; i < end; i++) if (s[i] + limit * ds[i] < 0) limit = -s[i] / ds[i];
+    return limit;
+  }
+
+  dualStepLength(y: Float64Array, dy: Float64Array, limit: number): number {
+    return this.primalStepLength(y, dy, limit);
+  }
+}
