@@ -26,3 +26,28 @@ export function sparseFromEntries(
   for (let j = 0; j < cols; j++) starts[j + 1] += starts[j];
   return joinParts(parts.map((values) => new SparseMatrix(rows, cols, starts, is.slice(), values.slice())));
 }
+
+/** The entries of a matrix that a file may give only once each: readers disagree on whether repeats add or replace. */
+export class UniqueEntries {
+  readonly #is: number[] = [];
+  readonly #js: number[] = [];
+  readonly #values: number[] = [];
+
+  add(i: number, j: number, value: number): void {
+    this.#is.push(i);
+    this.#js.push(j);
+    this.#values.push(value);
+  }
+
+  /** The matrix without its zeros. `repeated` makes the error for a place that was given twice. */
+  toSparse(rows: number, cols: number, repeated: (i: number, j: number) => Error): SparseMatrix {
+    const [is, js, values] = [this.#is, this.#js, this.#values], A = compress(rows, cols, is, js, values);
+    if (A.values.length < values.length) {
+      const counts = compress(rows, cols, is, js, values.map(() => 1)), k = counts.values.findIndex((n) => n > 1);
+      throw repeated(counts.rowIndices[k], counts.columnStarts.findIndex((start) => start > k) - 1);
+    }
+    if (!values.includes(0)) return A;
+    const nonzero = (list: number[]): number[] => list.filter((_, k) => values[k] !== 0);
+    return compress(rows, cols, nonzero(is), nonzero(js), nonzero(values));
+  }
+}

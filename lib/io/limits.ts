@@ -23,3 +23,6 @@ export const MAX_FIELDS = 10_000_000;
 
 /** Deflate packs no tighter than this, so a file that claims more is damaged. */
 export const MAX_COMPRESSION_RATIO = 1032;
+
+/** Most variables, and most constraints, of an optimisation problem. */
+export const MAX_PROBLEM_SIZE = 10_000_000;

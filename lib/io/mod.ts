@@ -1,5 +1,5 @@
 /**
- * Readers and writers of MAT, Matrix Market and CSV files.
+ * Matrices in MAT, Matrix Market and CSV files, and optimisation problems in MPS, SDPA and AMPL .nl files.
  *
  * @module
  */
@@ -13,3 +13,5 @@ export { readMatrixMarket } from "./matrix_market/read.ts";
 export { writeMatrixMarket, type WriteMatrixMarketOptions } from "./matrix_market/write.ts";
 export { readCsv, type ReadCsvOptions } from "./csv/read.ts";
 export { writeCsv, type WriteCsvOptions } from "./csv/write.ts";
+export { type MpsProblem, readMps } from "./mps/read.ts";
+export { readSdpa, type SdpaProblem } from "./sdpa.ts";

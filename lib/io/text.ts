@@ -83,6 +83,13 @@ export class Lines {
     return value;
   }
 
+  /** As `real`, but neither NaN nor an infinity. */
+  finite(name: string, field: string): number {
+    const value = parseNumber(field) ?? NaN;
+    if (!Number.isFinite(value)) throw this.error(`${name} must be a finite number: it is ${describe(field)}`);
+    return value;
+  }
+
   /** A field of the current line as a whole number from `min` to `max`. */
   integer(name: string, field: string, min = 0, max = Number.MAX_SAFE_INTEGER): number {
     const value = parseNumber(field) ?? NaN;

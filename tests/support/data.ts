@@ -32,3 +32,11 @@ export function permissionTest(
     fn: body,
   });
 }
+
+/** The rows of a set's reference.csv, each by the names of the columns. */
+export async function referenceRows(folder: string): Promise<Record<string, string>[]> {
+  const cells = (line: string): string[] =>
+    [...line.matchAll(/(?:^|,)(?:"((?:[^"]|"")*)"|([^,]*))/g)].map(([, quoted, bare]) => quoted ?? bare);
+  const [names, ...rows] = (await Deno.readTextFile(`${folder}/reference.csv`)).trim().split(/\r?\n/).map(cells);
+  return rows.map((row) => Object.fromEntries(names.map((name, k) => [name, row[k]])));
+}
