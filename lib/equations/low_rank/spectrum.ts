@@ -23,7 +23,7 @@ const SUSPECT_DAMPING = 1e-6;
 /** The Ritz values of an operator after at most `steps` Arnoldi steps from a random vector. */
 export function ritzValues(apply: (x: Matrix) => Matrix, order: number, steps: number, seed = 1): Complex[] {
   const start = new Random(seed).normals(order);
-  return eigenvalues(arnoldi((x) => apply(asColumn(x)).data, start, Math.min(steps, order)).H);
+  return eigenvalues(arnoldi((x, y) => y.set(apply(asColumn(x)).data), start, steps).H);
 }
 
 /** Ritz values near the outer end of the spectrum. */
