@@ -1,5 +1,6 @@
 /**
- * Matrix equations: Lyapunov and Lur'e equations with large sparse data, solved for low-rank factors.
+ * Matrix equations: dense Lyapunov, Sylvester and Riccati equations, and large sparse Lyapunov and Lur'e equations,
+ * solved for low-rank factors.
  *
  * @module
  */
@@ -18,3 +19,8 @@ export {
   type LowRankLyapunovResult,
 } from "./low_rank/lyapunov.ts";
 export type { PenzlShifts, Shifts, WachspressShifts } from "./low_rank/shifts/options.ts";
+export type { LinearEquationResult } from "./dense/linear.ts";
+export { type LyapunovProblem, solveLyapunov } from "./dense/lyapunov.ts";
+export type { RefinementRow } from "./dense/refinement.ts";
+export { type RiccatiProblem, type RiccatiResult, solveRiccati } from "./dense/riccati.ts";
+export { solveSylvester, type SylvesterProblem } from "./dense/sylvester.ts";

@@ -3,14 +3,13 @@ import { formatNumber } from "../core/format.ts";
 import { type ComplexMatrixLike, type MatrixLike, type RealMatrix, toRealOrComplex } from "./arguments.ts";
 import { ComplexMatrix } from "./complex_matrix.ts";
 import { columns, fromBlocks, scaled } from "./dense/blocks.ts";
-import { DenseLu } from "./dense/lu.ts";
+import { EquilibratedLu } from "./dense/equilibrated_lu.ts";
 import { Matrix } from "./dense/matrix.ts";
 import { multiply } from "./dense/product.ts";
 import { thinSvd } from "./dense/svd.ts";
 import { asSparse } from "./sparse/build.ts";
 import { analyzeLu, SparseLu } from "./sparse/lu.ts";
 import { SparseMatrix } from "./sparse/matrix.ts";
-import { estimateOneNorm } from "./sparse/norm_estimate.ts";
 import { combine } from "./sparse/sum.ts";
 
 const check = new Check("solve");
@@ -23,26 +22,10 @@ function refuseSingular(reciprocalCondition: number): void {
   throw check.rangeError(`A must not be singular to working precision: ${seen}`);
 }
 
-/** Powers of two that bring the largest entry of each row, then of each column, near one. */
-function equilibration({ rows, cols, data }: Matrix): [Float64Array, Float64Array] {
-  const inverse = (size: number): number => size > 0 ? 2 ** Math.min(1000, -Math.round(Math.log2(size))) : 1;
-  const rowSizes = new Float64Array(rows), columnSizes = new Float64Array(cols);
-  for (let j = 0, k = 0; j < cols; j++) {
-    for (let i = 0; i < rows; i++, k++) rowSizes[i] = Math.max(rowSizes[i], Math.abs(data[k]));
-  }
-  const rowFactors = rowSizes.map(inverse);
-  for (let j = 0, k = 0; j < cols; j++) {
-    for (let i = 0; i < rows; i++, k++) columnSizes[j] = Math.max(columnSizes[j], rowFactors[i] * Math.abs(data[k]));
-  }
-  return [rowFactors, columnSizes.map(inverse)];
-}
-
 function solveSquare(A: Matrix, B: Matrix): Matrix {
-  const [rowFactors, columnFactors] = equilibration(A), S = scaled(A, rowFactors, columnFactors);
-  const factors = new DenseLu(S);
-  const inverseNorm = (): number => estimateOneNorm(A.rows, false, ([x], transposed) => [factors.solve(x, transposed)]);
-  if (A.rows > 0) refuseSingular(factors.singular ? 0 : 1 / inverseNorm());
-  return scaled(factors.solve(scaled(B, rowFactors)), columnFactors);
+  const factors = new EquilibratedLu(A);
+  refuseSingular(factors.reciprocalCondition());
+  return factors.solve(B);
 }
 
 function leastSquares(A: Matrix, B: Matrix): Matrix {

@@ -3,4 +3,5 @@
  *
  * @module
  */
-export {};
+export { discretize } from "./discretize.ts";
+export type { StateSpace, SystemLike, SystemMatrices } from "./system.ts";
