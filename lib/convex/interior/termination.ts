@@ -59,16 +59,18 @@ export interface Termination {
   judge?: Judge;
   /** Iterations in a row that may pass without any measure improving by a tenth. @default {10} */
   patience?: number;
+  /** The error at which a certificate is believed. The default is the tolerance, or 1e-8 if that is less. */
+  certainty?: number;
   /** Room for the best point so far, for callers who solve many times and want no allocation. */
   best?: Point;
 }
 
 const SOLVED: Outcome = { status: "solved", message: "The residuals and the duality gap meet the tolerance" };
-const INFEASIBLE: Outcome = {
+export const INFEASIBLE: Outcome = {
   status: "infeasible",
   message: "No point meets the constraints; the certificate combines them into a contradiction",
 };
-const UNBOUNDED: Outcome = {
+export const UNBOUNDED: Outcome = {
   status: "unbounded",
   message: "The objective improves without end along the certificate, a ray that the constraints allow",
 };
@@ -88,7 +90,7 @@ export function stalledOutcome(error: number, tolerance: number): Outcome {
 export function iterate(loop: InteriorPoint, run: Run<InteriorPointRow>, termination: Termination = {}): Outcome {
   const { point } = loop, { tolerance } = run.settings;
   const { judge = assess, patience = 10, best = new Point(point.x.length, point.s.length) } = termination;
-  const certainty = Math.min(tolerance, 1e-8);
+  const { certainty = Math.min(tolerance, 1e-8) } = termination;
   let leastError = Infinity, idle = 0;
   let errorMark = Infinity, residualMark = Infinity, proofMark = Infinity;
   for (let iteration = run.history.length === 0 ? 0 : run.iterations + 1;; iteration++) {
