@@ -61,6 +61,9 @@ dataTest("files saved by MATLAB and Octave read as SciPy reads them", "mat-files
   for (const [name, { variables }] of Object.entries(files)) {
     if (variables) await t.step(name, async () => assertFields(await readMat(`${folder}/${name}`), variables));
   }
+  // SciPy declines version 7.3. This file holds the same row, 0 to 2π, as the other "testdouble" files.
+  const { testdouble } = await readMat(`${folder}/testhdf5_7.4_GLNX86.mat`);
+  assertEquals(testdouble.toArray(), [Array.from({ length: 9 }, (_, k) => k * Math.PI / 4)]);
 });
 
 dataTest("every model-reduction benchmark loads", "model-reduction", async (folder) => {

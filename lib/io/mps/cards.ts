@@ -38,7 +38,7 @@ function fixedFields(lines: Lines, line: string): string[] {
   return match.slice(1).map((field) => field.trim()).filter((field) => field !== "");
 }
 
-/** Each line that is neither blank nor a comment. Nothing is yielded if the first such line is no heading. */
+/** Each line that is neither blank nor a comment. It stops at text that stands before any section or after ENDATA. */
 export function* cardsOf(lines: Lines, fixed: boolean): Generator<Card> {
   let section: Section | undefined, inBody = false;
   for (let line = lines.next(); line !== undefined; line = lines.next()) {
@@ -53,7 +53,7 @@ export function* cardsOf(lines: Lines, fixed: boolean): Generator<Card> {
       section = keyword as Section;
       inBody = (BODY as readonly string[]).includes(section);
       yield { section, heading: true, fields: words.slice(1) };
-    } else if (!section) return;
+    } else if (!section || section === "ENDATA") return;
     else if (flush && words.length === 1 && !section.startsWith("OBJ") && lines.remaining > 0) {
       throw lines.error(`it has the unknown section ${describe(text)}`);
     } else yield { section, heading: false, fields: fixed && inBody ? fixedFields(lines, line) : words };

@@ -130,7 +130,6 @@ function parse(lines: Lines, fixed: boolean): MpsProblem {
     const { section, fields } = card, text = (): string => fields.join(" ");
     started = true;
     // Some programs put the quadratic part after ENDATA, under a second NAME.
-    if (ended && !card.heading) break;
     ended = section === "ENDATA";
     if (ended || fields.length === 0) continue;
     if (section === "NAME") {
