@@ -1,0 +1,96 @@
+import type { SparseMatrix } from "../../linalg/sparse/matrix.ts";
+import type { StageLayout } from "../riccati/layout.ts";
+import type { StageMatrices } from "../riccati/table.ts";
+
+/**
+ * The form in which every method sees a problem. With z = (x₀, u₀, …, x_N) and d = z − reference:
+ *
+ *     minimise ½ dᵀH d + gradientᵀd + penalties   subject to   E z + offsets = 0,   lower ≤ G z ≤ upper.
+ *
+ * H and E are as in `RiccatiRecursion`, so `offsets` is (x₀, b₀, …, b_{N−1}). The *constraints* G z are z itself, then
+ * the rows of all stages, then the coupling rows. Vectors may be overwritten in place between solves, and any bound
+ * may become finite or infinite. After changing a matrix, call the solver's `reload`.
+ */
+export interface StageQp {
+  readonly layout: StageLayout;
+  /** Stages 0, …, N. */
+  stages: StageMatrices[];
+  /** Rows over all of z. Their number is fixed. */
+  coupling?: SparseMatrix;
+  readonly gradient: Float64Array;
+  readonly reference: Float64Array;
+  readonly offsets: Float64Array;
+  readonly lower: Float64Array;
+  readonly upper: Float64Array;
+  /** A constraint broken by v costs softLinear·v + ½ softQuadratic·v². It is hard where both are zero. */
+  readonly softLinear: Float64Array;
+  readonly softQuadratic: Float64Array;
+}
+
+/** A primal and dual point: at a solution H d + gradient + Eᵀy + Gᵀ multipliers = 0. */
+export interface StagePoint {
+  readonly z: Float64Array;
+  /** Costates. Block k + 1 belongs to A x_k + B u_k + b − x_{k+1} = 0, and block 0 to the initial state. */
+  readonly y: Float64Array;
+  /** One for each constraint: positive at an upper bound and negative at a lower one. */
+  readonly multipliers: Float64Array;
+}
+
+/** Zero vectors of the given lengths in one buffer, as small buffers are slow to allocate. */
+export function zeroVectors(...lengths: number[]): Float64Array[] {
+  const buffer = new ArrayBuffer(8 * lengths.reduce((sum, length) => sum + length, 0));
+  let offset = 0;
+  return lengths.map((length) => new Float64Array(buffer, (offset += 8 * length) - 8 * length, length));
+}
+
+/** A problem with the given matrices, zero vectors and no bounds. */
+export function createStageQp(layout: StageLayout, stages: StageMatrices[], coupling?: SparseMatrix): StageQp {
+  const n = layout.variableCount, m = n + layout.rowCount + (coupling?.rows ?? 0);
+  const [gradient, reference, offsets, lower, upper, softLinear, softQuadratic] = zeroVectors(
+    ...[n, n, layout.stateCount, m, m, m, m],
+  );
+  lower.fill(-Infinity);
+  upper.fill(Infinity);
+  return { layout, stages, coupling, gradient, reference, offsets, lower, upper, softLinear, softQuadratic };
+}
+
+/** Overwrites the vectors of `target` by those of a problem of the same sizes. */
+export function copyVectors(source: StageQp, target: StageQp): void {
+  for (const name of ["gradient", "reference", "offsets", "lower", "upper", "softLinear", "softQuadratic"] as const) {
+    target[name].set(source[name]);
+  }
+}
+
+export function createPoint({ layout, lower }: StageQp): StagePoint {
+  const [z, y, multipliers] = zeroVectors(layout.variableCount, layout.stateCount, lower.length);
+  return { z, y, multipliers };
+}
+
+export function copyPoint(source: StagePoint, target: StagePoint): void {
+  target.z.set(source.z);
+  target.y.set(source.y);
+  target.multipliers.set(source.multipliers);
+}
+
+/**
+ * Moves a point one stage earlier, in place, as a guess for the next sample. A block keeps its value where the next
+ * one has another size, as at the end of the horizon. The multipliers of the terminal rows stay.
+ */
+export function shiftPoint(layout: StageLayout, { z, y, multipliers }: StagePoint): void {
+  const { horizon, states, inputs, rows, variableStart, stateStart, rowStart, variableCount } = layout;
+  const pull = (vector: Float64Array, to: number, from: number, length: number): void => {
+    for (let i = 0; i < length; i++) vector[to + i] = vector[from + i];
+  };
+  for (let k = 0; k < horizon; k++) {
+    const here = variableStart[k], next = variableStart[k + 1];
+    if (states[k] === states[k + 1]) {
+      const length = states[k] + (inputs[k] === inputs[k + 1] ? inputs[k] : 0);
+      pull(z, here, next, length);
+      pull(multipliers, here, next, length);
+      pull(y, stateStart[k], stateStart[k + 1], states[k]);
+    }
+    if (k + 1 < horizon && rows[k] === rows[k + 1]) {
+      pull(multipliers, variableCount + rowStart[k], variableCount + rowStart[k + 1], rows[k]);
+    }
+  }
+}
