@@ -9,3 +9,6 @@ export type { InteriorPointRow } from "./interior/termination.ts";
 export type { QuadraticProgram } from "./qp/problem.ts";
 export type { QpCertificate, QpResult } from "./qp/result.ts";
 export { type QpOptions, solveQp } from "./qp/solve_qp.ts";
+export type { KypMethod } from "./kyp/attempt.ts";
+export type { KypConstraint, KypProblem } from "./kyp/problem.ts";
+export { type KypCertificate, type KypOptions, type KypResult, solveKyp } from "./kyp/solve.ts";

@@ -134,7 +134,7 @@ export function toSparse(check: Check, name: string, value: unknown, shape?: Sha
 }
 
 /** Products such as CᵀC and data printed to ten digits are symmetric to within this share of the largest entry. */
-const SYMMETRY_TOLERANCE = 1e-10;
+export const SYMMETRY_TOLERANCE = 1e-10;
 
 /** The symmetric part of a square matrix that is symmetric up to rounding. Any other is refused by name. */
 export function symmetrized<M extends RealMatrix>(check: Check, name: string, A: M): M {

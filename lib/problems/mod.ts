@@ -9,3 +9,6 @@ export {
   type FiniteElementSystem,
 } from "./convection_diffusion.ts";
 export { gridLaplacian } from "./grid_laplacian.ts";
+export { type FourTanks, fourTanks } from "./four_tanks.ts";
+export { type OscillatingMasses, oscillatingMasses } from "./oscillating_masses.ts";
+export { randomKyp, type RandomKypOptions } from "./kyp.ts";

@@ -5,6 +5,7 @@ import { Run } from "../../core/run.ts";
 import { quadraticForm } from "../qp/residuals.ts";
 import { dot } from "../../linalg/vector.ts";
 import type { InteriorPointRow } from "../interior/termination.ts";
+import { symmetrizeBlocks } from "../semidefinite/symmetry.ts";
 import { requireConvex } from "./convexity.ts";
 import { checkConic, type ConicProgram } from "./problem.ts";
 import { ConicSolver, CONVEX_DEFAULTS } from "./solver.ts";
@@ -52,7 +53,7 @@ export interface ConicResult extends SolverResult<InteriorPointRow> {
 export function solveConic(problem: ConicProgram, options: ConicOptions = {}): ConicResult {
   const check = new Check("solve the conic program");
   const run = new Run("solveConic", resolveOptions(check, options, CONVEX_DEFAULTS));
-  const conic = checkConic(check, problem);
+  const conic = symmetrizeBlocks(check, checkConic(check, problem));
   requireConvex(check, conic.H);
   const { outcome, residuals, x, s, y, certificate } = new ConicSolver().solve(conic, run);
   if (!certificate) {

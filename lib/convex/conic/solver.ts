@@ -1,6 +1,7 @@
 // Scales a conic program, runs the interior-point loop on it and undoes the scaling.
 import type { Run } from "../../core/run.ts";
 import type { Outcome } from "../../core/status.ts";
+import { Triplets } from "../../linalg/sparse/build.ts";
 import type { SparseMatrix } from "../../linalg/sparse/matrix.ts";
 import { maxNorm, scale } from "../../linalg/vector.ts";
 import type { Cone } from "../interior/cone.ts";
@@ -9,6 +10,9 @@ import { NonnegativeCone } from "../interior/nonnegative_cone.ts";
 import { SecondOrderCone } from "../interior/second_order_cone.ts";
 import { type Assessment, INFEASIBLE, type InteriorPointRow, iterate, UNBOUNDED } from "../interior/termination.ts";
 import { ZeroCone } from "../interior/zero_cone.ts";
+import { SemidefiniteCone } from "../semidefinite/cone.ts";
+import { SchurNewtonSystem } from "../semidefinite/newton_system.ts";
+import { tuneSemidefiniteStep } from "../semidefinite/tuning.ts";
 import { applyScaling, equilibrate } from "./equilibration.ts";
 import { ConicJudge } from "./judge.ts";
 import type { ConeBlock, Conic } from "./problem.ts";
@@ -33,12 +37,18 @@ interface Attempt {
   dampHugeBounds: boolean;
 }
 
+/** The plain iteration is the fastest. The others are tried when it stalls. */
+const PLAIN: Attempt = { homogeneous: false, dampHugeBounds: true };
+const EMBEDDED: Attempt = { homogeneous: true, dampHugeBounds: true };
+const UNDAMPED: Attempt = { homogeneous: true, dampHugeBounds: false };
+
 /** A certificate this good ends a run at once. A problem can look infeasible to 1e-8 when its solution is only large. */
 const SURE_PROOF = 1e-13;
 /** A certificate this good is accepted when the run can get no further. */
 const FAIR_PROOF = 1e-8;
 
-function makeCone({ kind, start, size }: ConeBlock): Cone {
+function makeCone({ kind, start, size, order }: ConeBlock): Cone {
+  if (kind === "semidefinite") return new SemidefiniteCone(start, order);
   if (kind === "zero") return new ZeroCone(start, size);
   return kind === "nonnegative" ? new NonnegativeCone(start, size) : new SecondOrderCone(start, size);
 }
@@ -60,12 +70,23 @@ function errorOf({ residuals: { primal, dual, gap } }: ConicSolution): number {
   return Math.max(primal, dual, gap);
 }
 
+function stalled({ outcome: { status } }: ConicSolution): boolean {
+  return status === "inaccurate" || status === "breakdown";
+}
+
+function interrupted({ outcome: { status } }: ConicSolution): boolean {
+  return status === "iteration-limit" || status === "time-limit" || status === "stopped";
+}
+
 /** Asks of the linear solves an error well below the residuals, or else one too small to show in the gap. */
 function setAccuracy({ solver }: SparseNewtonSystem, loop: InteriorPoint): void {
   const { x, y, tau, kappa } = loop.point, gap = loop.sy + tau * kappa;
   let xSum = tau, ySum = tau;
   for (let j = 0; j < x.length; j++) xSum += Math.abs(x[j]);
   for (let i = 0; i < y.length; i++) ySum += Math.abs(y[i]);
+  solver.balance = ySum / xSum;
+  // Near a certificate one of x and y vanishes, and the residuals must be small beside the other.
+  if (loop.options.homogeneous) xSum = ySum = Math.max(xSum, ySum);
   solver.firstAccuracy = 1e-3 * Math.max(maxNorm(loop.dualResidual), gap / xSum, 1e-12 * tau);
   solver.secondAccuracy = 1e-3 * Math.max(maxNorm(loop.primalResidual), gap / ySum, 1e-12 * tau);
 }
@@ -78,36 +99,36 @@ export class ConicSolver {
 
   /** `constant` is added to the objective in the history, and bears on the scale of the gap. */
   solve(problem: Conic, run: Run<InteriorPointRow>, constant = 0): ConicSolution {
-    const solution = this.#optimize(problem, run, constant);
-    if (solution.outcome.status !== "unbounded") return solution;
-    // A ray proves unboundedness only if there is a point for it to start from.
-    const start = this.#optimize({ ...problem, c: new Float64Array(problem.c.length) }, run, 0);
-    if (start.outcome.status === "infeasible") return start;
-    if (start.residuals.primal <= run.settings.tolerance) return { ...solution, x: start.x, s: start.s };
-    const { status, message } = start.outcome;
-    const outcome: Outcome = {
-      status: status === "inaccurate" ? "breakdown" : status,
-      message:
-        `The problem is unbounded or infeasible: there is a ray of descent, but no feasible point was found. ${message}`,
-    };
-    return { ...solution, outcome, certificate: undefined };
+    let best = this.#attempt(problem, run, constant, PLAIN), last = best;
+    if (best.outcome.status === "breakdown" || best.outcome.status === "unbounded") {
+      const verdict = this.#seekCertificate(problem, run, best);
+      if (verdict) return verdict;
+    }
+    for (const attempt of [EMBEDDED, UNDAMPED]) {
+      if (!stalled(last)) break;
+      last = this.#attempt(problem, run, constant, attempt);
+      if (last.outcome.status === "unbounded") return this.#seekCertificate(problem, run, last)!;
+      if (!stalled(last) || errorOf(last) < errorOf(best)) best = last;
+    }
+    return best;
   }
 
-  /** The plain iteration is the fastest on polyhedra. The embedding finds certificates, and is the second try. */
-  #optimize(problem: Conic, run: Run<InteriorPointRow>, constant: number): ConicSolution {
-    let best: ConicSolution | undefined;
-    const attempts: Attempt[] = [
-      { homogeneous: false, dampHugeBounds: true },
-      { homogeneous: true, dampHugeBounds: true },
-      { homogeneous: true, dampHugeBounds: false },
-    ];
-    for (const attempt of attempts) {
-      const solution = this.#attempt(problem, run, constant, attempt), { status } = solution.outcome;
-      if (status === "solved" || solution.certificate) return solution;
-      if (!best || !(errorOf(best) <= errorOf(solution))) best = solution;
-      if (status !== "inaccurate" && status !== "breakdown") return { ...best, outcome: solution.outcome };
-    }
-    return best!;
+  /**
+   * Feasibility does not depend on the objective, nor a ray on b, and each is easier to settle without the other's data.
+   * Returns nothing if neither is settled against the problem.
+   */
+  #seekCertificate(problem: Conic, run: Run<InteriorPointRow>, found: ConicSolution): ConicSolution | undefined {
+    const { c, b } = problem, H = new Triplets(c.length, c.length).toSparse();
+    const start = this.#attempt({ ...problem, H, c: new Float64Array(c.length) }, run, 0, EMBEDDED);
+    if (start.outcome.status === "infeasible") return start;
+    if (interrupted(start)) return { ...found, outcome: start.outcome, certificate: undefined };
+    const ray = found.certificate ? found : this.#attempt({ ...problem, b: new Float64Array(b.length) }, run, 0, EMBEDDED);
+    if (interrupted(ray)) return { ...found, outcome: ray.outcome };
+    if (ray.outcome.status !== "unbounded") return undefined;
+    // A ray proves unboundedness only if there is a point for it to start from.
+    if (start.residuals.primal <= run.settings.tolerance) return { ...start, outcome: UNBOUNDED, certificate: ray.certificate };
+    const message = "The problem is unbounded or infeasible: it has a ray of descent, but no feasible point was found";
+    return { ...start, outcome: { status: "breakdown", message } };
   }
 
   #prepare(scaled: Conic): InteriorPoint {
@@ -116,7 +137,8 @@ export class ConicSolver {
       kept.loop.system.load(scaled);
       return kept.loop;
     }
-    const cones = scaled.blocks.map(makeCone), loop = new InteriorPoint(new SparseNewtonSystem(scaled, cones), cones);
+    const cones = scaled.blocks.map(makeCone), semidefinite = cones.some((cone) => cone instanceof SemidefiniteCone);
+    const loop = new InteriorPoint(new (semidefinite ? SchurNewtonSystem : SparseNewtonSystem)(scaled, cones), cones);
     this.#kept = { structure: scaled, loop };
     this.analyses++;
     return loop;
@@ -130,9 +152,9 @@ export class ConicSolver {
     loop.options = { homogeneous: attempt.homogeneous, separateSteps: !system.applyH, stepFraction: 0.995 };
     const judge = (): Assessment => {
       if (system instanceof SparseNewtonSystem) setAccuracy(system, loop);
+      else tuneSemidefiniteStep(loop);
       return conicJudge.assess(loop);
     };
-    if (system instanceof SparseNewtonSystem) system.solver.firstAccuracy = system.solver.secondAccuracy = 1;
     let outcome: Outcome = loop.coldStart() ? iterate(loop, run, { judge, certainty: SURE_PROOF }) : {
       status: "breakdown",
       message: "The first Newton system could not be factored; check the scaling of the data",

@@ -7,7 +7,8 @@ import { SecondOrderCone } from "../interior/second_order_cone.ts";
 import type { Conic } from "./problem.ts";
 import { QuasidefiniteSolver } from "./quasidefinite.ts";
 
-const BOUND = -1;
+/** What stands for the unknown of a row that is eliminated here, and of one whose cone is not among those given. */
+const BOUND = -1, ABSENT = -2;
 
 /**
  * The Newton system for zero, nonnegative and second-order cones, as one sparse symmetric matrix. An inequality on a
@@ -34,7 +35,7 @@ export class SparseNewtonSystem implements NewtonSystem {
     this.c = new Float64Array(n);
     this.b = new Float64Array(m);
     if (H.values.length > 0) this.applyH = (x, out) => addTransposedProduct(1, this.#problem.H, x, out.fill(0));
-    const counts = new Int32Array(m), unknownOfRow = this.#unknownOfRow = new Int32Array(m);
+    const counts = new Int32Array(m), unknownOfRow = this.#unknownOfRow = new Int32Array(m).fill(ABSENT);
     for (let k = 0; k < A.rowIndices.length; k++) counts[A.rowIndices[k]]++;
     let order = n, coneEntries = 0;
     for (const cone of cones) {
@@ -57,7 +58,7 @@ export class SparseNewtonSystem implements NewtonSystem {
     const { H, c, A, b } = this.#problem = problem, { values, columnStarts } = this.solver.lower;
     this.c.set(c);
     this.b.set(b);
-    this.solver.pivoting = false;
+    this.solver.reset();
     for (let j = 0; j < c.length; j++) {
       let next = columnStarts[j] + 1;
       for (let k = H.columnStarts[j]; k < H.columnStarts[j + 1]; k++) {
@@ -101,13 +102,13 @@ export class SparseNewtonSystem implements NewtonSystem {
     const work = this.#work, unknownOfRow = this.#unknownOfRow, bounds = this.#bounds, ratios = this.#ratios;
     const entries = this.#problem.A.values;
     work.fill(0, x.length).set(x);
-    for (let i = 0; i < y.length; i++) if (unknownOfRow[i] !== BOUND) work[unknownOfRow[i]] = y[i];
+    for (let i = 0; i < y.length; i++) if (unknownOfRow[i] >= 0) work[unknownOfRow[i]] = y[i];
     for (let k = 0; k < bounds.length; k += 3) {
       work[bounds[k + 1]] += entries[bounds[k + 2]] * y[bounds[k]] / ratios[bounds[k]];
     }
     this.solver.solve(work, rough);
     for (let j = 0; j < x.length; j++) x[j] = work[j];
-    for (let i = 0; i < y.length; i++) if (unknownOfRow[i] !== BOUND) y[i] = work[unknownOfRow[i]];
+    for (let i = 0; i < y.length; i++) if (unknownOfRow[i] >= 0) y[i] = work[unknownOfRow[i]];
     for (let k = 0; k < bounds.length; k += 3) {
       const i = bounds[k];
       y[i] = (entries[bounds[k + 2]] * x[bounds[k + 1]] - y[i]) / ratios[i];

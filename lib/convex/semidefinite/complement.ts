@@ -1,0 +1,8 @@
+/** The Newton matrix with the semidefinite rows eliminated: they add their Schur complement to H. */
+export interface Complement {
+  /** Whether the other rows are eliminated too, which leaves a positive definite matrix. */
+  readonly definite: boolean;
+  factor(): boolean;
+  /** Overwrites x, and the rows of y outside the semidefinite cones, with the solution. */
+  solve(x: Float64Array, y: Float64Array): void;
+}

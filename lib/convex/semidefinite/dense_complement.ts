@@ -1,0 +1,91 @@
+import { Matrix } from "../../linalg/dense/matrix.ts";
+import { factorModule } from "../../linalg/kernels/wasm/factor.js";
+import { withScratch } from "../../linalg/kernels/workspace.ts";
+import { forEachEntry } from "../../linalg/sparse/build.ts";
+import type { SparseMatrix } from "../../linalg/sparse/matrix.ts";
+import type { NonnegativeCone } from "../interior/nonnegative_cone.ts";
+import type { Complement } from "./complement.ts";
+import type { SchurBlock } from "./schur_block.ts";
+
+/** The shares of its own diagonal that are added to the matrix, in turn, until Cholesky's method gets through. */
+const SHIFTS = [0, 1e-15, 1e-14, 1e-13, 1e-12, 1e-10, 1e-8, 1e-6];
+
+/** The Cholesky factor of H + Aᵀ(WᵀW)⁻¹A, held dense, when all rows are inequalities or semidefinite. */
+export class DenseComplement implements Complement {
+  readonly definite = true;
+  readonly #lower: Matrix;
+  readonly #factor: Float64Array;
+  #shift = 0;
+
+  constructor(
+    readonly H: SparseMatrix | undefined,
+    readonly At: SparseMatrix,
+    readonly blocks: readonly SchurBlock[],
+    readonly inequalities: readonly NonnegativeCone[],
+  ) {
+    this.#lower = new Matrix(At.rows, At.rows);
+    this.#factor = new Float64Array(At.rows ** 2);
+  }
+
+  factor(): boolean {
+    const { rows: n, data } = this.#lower, place = (i: number, j: number): number => i < j ? j + i * n : i + j * n;
+    data.fill(0);
+    if (this.H) forEachEntry(this.H, (i, j, value) => data[i + j * n] = value);
+    for (const block of this.blocks) block.addTo(data, place);
+    for (const cone of this.inequalities) this.#addInequalities(cone);
+    return withScratch((workspace) => {
+      const l = workspace.allocate(n * n), { f64 } = workspace;
+      for (this.#shift = Math.max(0, this.#shift - 1); this.#shift < SHIFTS.length; this.#shift++) {
+        f64.set(data, l);
+        // A variable that appears nowhere has an empty row.
+        for (let k = 0; k < n * n; k += n + 1) f64[l + k] = data[k] === 0 ? 1e-8 : data[k] * (1 + SHIFTS[this.#shift]);
+        if (workspace.kernels(factorModule).factorCholesky(n, l, n) < n) continue;
+        this.#factor.set(f64.subarray(l, l + n * n));
+        return true;
+      }
+      return false;
+    });
+  }
+
+  solve(x: Float64Array, y: Float64Array): void {
+    const { columnStarts, rowIndices, values } = this.At;
+    for (const { start, size, ratios } of this.inequalities) {
+      for (let i = start; i < start + size; i++) {
+        for (let k = columnStarts[i]; k < columnStarts[i + 1]; k++) {
+          x[rowIndices[k]] += values[k] * y[i] / ratios[i - start];
+        }
+      }
+    }
+    this.#substitute(x);
+    for (const { start, size, ratios } of this.inequalities) {
+      for (let i = start; i < start + size; i++) {
+        let row = -y[i];
+        for (let k = columnStarts[i]; k < columnStarts[i + 1]; k++) row += values[k] * x[rowIndices[k]];
+        y[i] = row / ratios[i - start];
+      }
+    }
+  }
+
+  #substitute(x: Float64Array): void {
+    const n = x.length, L = this.#factor;
+    for (let j = 0; j < n; j++) {
+      const entry = x[j] /= L[j + j * n];
+      for (let i = j + 1; i < n; i++) x[i] -= entry * L[i + j * n];
+    }
+    for (let j = n - 1; j >= 0; j--) {
+      let entry = x[j];
+      for (let i = j + 1; i < n; i++) entry -= L[i + j * n] * x[i];
+      x[j] = entry / L[j + j * n];
+    }
+  }
+
+  #addInequalities({ start, size, ratios }: NonnegativeCone): void {
+    const { rows: n, data } = this.#lower, { columnStarts, rowIndices, values } = this.At;
+    for (let r = 0; r < size; r++) {
+      for (let k = columnStarts[start + r], end = columnStarts[start + r + 1]; k < end; k++) {
+        const weighted = values[k] / ratios[r], offset = rowIndices[k] * n;
+        for (let l = k; l < end; l++) data[rowIndices[l] + offset] += weighted * values[l];
+      }
+    }
+  }
+}

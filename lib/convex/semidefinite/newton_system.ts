@@ -1,0 +1,145 @@
+// The Newton equations with each semidefinite block's dy = (WᵀW)⁻¹(A dx − ry) eliminated. The Schur complement that
+// results squares the condition of the problem, so it serves only as a preconditioner: the step is corrected until
+// H dx + Aᵀdy = rx holds for the dy that is actually returned.
+import type { SparseMatrix } from "../../linalg/sparse/matrix.ts";
+import { addProduct, addTransposedProduct } from "../../linalg/sparse/product.ts";
+import { axpy, dot, maxNorm, scale } from "../../linalg/vector.ts";
+import type { Cone } from "../interior/cone.ts";
+import type { NewtonSystem } from "../interior/newton_system.ts";
+import { NonnegativeCone } from "../interior/nonnegative_cone.ts";
+import type { Complement } from "./complement.ts";
+import { SemidefiniteCone } from "./cone.ts";
+import { DenseComplement } from "./dense_complement.ts";
+import { SchurBlock } from "./schur_block.ts";
+import { SparseComplement } from "./sparse_complement.ts";
+
+/** The data of a conic program. The matrices in the semidefinite rows must be exactly symmetric. */
+export interface SchurProblem {
+  H?: SparseMatrix;
+  c: Float64Array;
+  A: SparseMatrix;
+  b: Float64Array;
+}
+
+const MOST_CORRECTIONS = 20;
+
+/** Corrections in a row that may fail to halve the residual. */
+const PATIENCE = 3;
+
+/** The residuals to aim at, relative to the right-hand side, for the predictor and for the other solves. */
+const ROUGH = 1e-1, FINE = 1e-3;
+
+/** A complement of at most this order, or with this share of its entries, is held dense. */
+const SMALL_ORDER = 300, DENSE_SHARE = 0.2;
+
+function chooseComplement({ H, A }: SchurProblem, cones: readonly Cone[]): Complement {
+  const At = A.transpose(), others = cones.filter((cone) => !(cone instanceof SemidefiniteCone));
+  const blocks = cones.filter((cone) => cone instanceof SemidefiniteCone).map((cone) => new SchurBlock(cone, At));
+  const entries = blocks.reduce((sum, { variables }) => sum + variables.length ** 2, H?.values.length ?? 0);
+  const dense = A.cols <= SMALL_ORDER || entries >= DENSE_SHARE * A.cols ** 2;
+  return dense && others.every((cone) => cone instanceof NonnegativeCone)
+    ? new DenseComplement(H, At, blocks, others)
+    : new SparseComplement(H, A, blocks, others);
+}
+
+/** The Newton system of a program with semidefinite cones, and any others. */
+export class SchurNewtonSystem implements NewtonSystem {
+  readonly c: Float64Array;
+  readonly b: Float64Array;
+  readonly applyH?: (x: Float64Array, out: Float64Array) => void;
+  /** A residual in H dx + Aᵀdy = rx that is too small to matter, whatever the right-hand side. */
+  negligible = 0;
+  readonly #problem: SchurProblem;
+  readonly #cones: SemidefiniteCone[];
+  readonly #complement: Complement;
+  readonly #columns: Float64Array[];
+  readonly #rows: Float64Array[];
+
+  constructor(problem: SchurProblem, cones: readonly Cone[]) {
+    const { H, c, b } = this.#problem = problem;
+    [this.c, this.b] = [c, b];
+    if (H?.values.length) this.applyH = (x, out) => addProduct(1, H, x, out.fill(0));
+    this.#cones = cones.filter((cone) => cone instanceof SemidefiniteCone);
+    this.#complement = chooseComplement(problem, cones);
+    this.#columns = Array.from({ length: 6 }, () => new Float64Array(c.length));
+    this.#rows = Array.from({ length: 4 }, () => new Float64Array(b.length));
+  }
+
+  applyA(x: Float64Array, out: Float64Array): void {
+    addProduct(1, this.#problem.A, x, out.fill(0));
+  }
+
+  applyAt(y: Float64Array, out: Float64Array): void {
+    addTransposedProduct(1, this.#problem.A, y, out.fill(0));
+  }
+
+  factor(): boolean {
+    return this.#complement.factor();
+  }
+
+  solve(x: Float64Array, y: Float64Array, rough: boolean): void {
+    const [right] = this.#columns, [work] = this.#rows;
+    right.set(x);
+    work.fill(0);
+    for (const cone of this.#cones) cone.unweigh(y, work);
+    addTransposedProduct(1, this.#problem.A, work, x);
+    this.#eliminate(x, y);
+    this.#correct(x, y, Math.max(this.negligible, (rough ? ROUGH : FINE) * maxNorm(right)));
+  }
+
+  /** Solves with the complement, whose right-hand side x already has the semidefinite rows' share in it. */
+  #eliminate(x: Float64Array, y: Float64Array): void {
+    const [work] = this.#rows;
+    this.#complement.solve(x, y);
+    this.applyA(x, work);
+    for (const cone of this.#cones) {
+      for (let i = cone.start, end = i + cone.size; i < end; i++) work[i] -= y[i];
+      cone.unweigh(work, y);
+    }
+  }
+
+  /** out += alpha·(H x + Aᵀy). */
+  #addImage(alpha: number, x: Float64Array, y: Float64Array, out: Float64Array): void {
+    const { H, A } = this.#problem;
+    if (H) addProduct(alpha, H, x, out);
+    addTransposedProduct(alpha, A, y, out);
+  }
+
+  /** Conjugate gradients on a definite complement, and iterative refinement on any other. Keeps the best iterate. */
+  #correct(x: Float64Array, y: Float64Array, target: number): void {
+    const [right, residual, image, trialX, zx, px] = this.#columns, [, trialY, zy, py] = this.#rows;
+    const { definite } = this.#complement;
+    const measure = (x: Float64Array, y: Float64Array): number => {
+      residual.set(right);
+      this.#addImage(-1, x, y, residual);
+      return maxNorm(residual);
+    };
+    let least = measure(x, y), previous = Infinity;
+    if (least <= target) return;
+    trialX.set(x);
+    trialY.set(y);
+    px.fill(0);
+    py.fill(0);
+    for (let pass = 0, idle = 0; pass < MOST_CORRECTIONS && idle < PATIENCE && least > target; pass++) {
+      zx.set(residual);
+      this.#eliminate(zx, zy.fill(0));
+      const product = dot(zx, residual), memory = definite ? product / previous : 0;
+      previous = product;
+      scale(memory, px);
+      scale(memory, py);
+      axpy(1, zx, px);
+      axpy(1, zy, py);
+      this.#addImage(1, px, py, image.fill(0));
+      const length = definite ? dot(px, residual) / dot(px, image) : 1;
+      if (!Number.isFinite(length)) return;
+      axpy(length, px, trialX);
+      axpy(length, py, trialY);
+      const error = measure(trialX, trialY);
+      idle = error < least / 2 ? 0 : idle + 1;
+      if (!(error < least)) continue;
+      least = error;
+      x.set(trialX);
+      y.set(trialY);
+    }
+  }
+}
