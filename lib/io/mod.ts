@@ -15,3 +15,4 @@ export { readCsv, type ReadCsvOptions } from "./csv/read.ts";
 export { writeCsv, type WriteCsvOptions } from "./csv/write.ts";
 export { type MpsProblem, readMps } from "./mps/read.ts";
 export { readSdpa, type SdpaProblem } from "./sdpa.ts";
+export { type NlProblem, readNl, type ReadNlOptions } from "./nl/read.ts";

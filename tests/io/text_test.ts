@@ -1,14 +1,15 @@
 import { Buffer } from "node:buffer";
 import { assertEquals } from "@std/assert";
-import { readCsv, readMatrixMarket, readMps, readSdpa } from "../../lib/io/mod.ts";
+import { readCsv, readMatrixMarket, readMps, readNl, readSdpa } from "../../lib/io/mod.ts";
 import { assertSurvivesMutations } from "./mutations.ts";
-import { bytes, CSV, MATRIX_MARKET, MPS, SDPA } from "./samples.ts";
+import { bytes, CSV, MATRIX_MARKET, MPS, NL, SDPA } from "./samples.ts";
 
 const READERS: [(file: Uint8Array) => Promise<unknown>, string][] = [
   [readCsv, CSV],
   [readMatrixMarket, MATRIX_MARKET],
   [readMps, MPS],
   [readSdpa, SDPA],
+  [readNl, NL],
 ];
 
 const SAVED: Record<string, (text: string) => Uint8Array> = {
@@ -29,7 +30,10 @@ const SAVED: Record<string, (text: string) => Uint8Array> = {
 for (const [read, text] of READERS) {
   Deno.test(`${read.name} reads a file however it was saved`, async () => {
     const expected = await read(bytes(text));
-    for (const [way, save] of Object.entries(SAVED)) assertEquals(await read(save(text)), expected, way);
+    for (const [way, save] of Object.entries(SAVED)) {
+      // In a .nl file, O begins an objective and o an operator.
+      if (read !== readNl || !way.endsWith("case")) assertEquals(await read(save(text)), expected, way);
+    }
   });
 
   Deno.test(`${read.name} meets damage with a value or a clear error`, () =>

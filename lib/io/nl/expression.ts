@@ -1,71 +1,80 @@
 // Expressions in prefix notation, with AMPL's operator numbers.
 import { describe } from "../../core/format.ts";
-import type { Graph, Node } from "../../model/graph/graph.ts";
-import type { Elementary } from "../../model/graph/operations.ts";
+import { expr, type Expression, sum } from "../../model/formula/expression.ts";
 import { checked, CUT_OFF, type Tokens } from "./tokens.ts";
 
-/** A list says in the file how many operands it has. */
-type Operator = [operands: number | "list" | "pieces", build: (graph: Graph, operands: Node[]) => Node];
+export type Term = Expression | number;
 
-const call = (name: Elementary): Operator => [1, (g, [a]) => g.call(name, a)];
-const power: Operator = [2, (g, [a, b]) => g.power(a, b)];
+/** A list says in the file how many operands it has. */
+type Operator = [operands: number | "list" | "pieces", build: (operands: Term[]) => Term];
+
+/** An operator from its formula, with # for each operand. */
+function fixed(formula: string): Operator {
+  const raw = formula.split("#"), parts = Object.assign([...raw], { raw });
+  return [raw.length - 1, (operands) => expr(parts, ...operands)];
+}
+
+/** An operator on a list, from its formula for two operands. */
+function folded(formula: string): Operator {
+  const [, pair] = fixed(formula);
+  return ["list", (list) => list.reduce((a, b) => pair([a, b]))];
+}
 
 /** Slopes and breakpoints alternate, and the argument comes last. The function is zero at zero. */
-function piecewiseLinear(g: Graph, operands: Node[]): Node {
-  const x = operands.at(-1)!, beyond = (a: Node, b: Node): Node => g.max(g.subtract(a, b), g.zero);
-  let value = g.multiply(operands[0], x);
+function piecewiseLinear(operands: Term[]): Term {
+  const x = operands.at(-1)!, terms = [expr`${operands[0]} * ${x}`];
   for (let k = 1; k < operands.length - 1; k += 2) {
-    const bend = g.subtract(operands[k + 1], operands[k - 1]), breakpoint = operands[k];
-    value = g.add(value, g.multiply(bend, g.subtract(beyond(x, breakpoint), beyond(g.zero, breakpoint))));
+    const [before, at, after] = operands.slice(k - 1, k + 2);
+    terms.push(expr`(${after} - ${before}) * (max(${x} - ${at}, 0) - max(-${at}, 0))`);
   }
-  return value;
+  return sum(terms);
 }
 
 const OPERATORS: Partial<Record<number, Operator>> = {
-  0: [2, (g, [a, b]) => g.add(a, b)],
-  1: [2, (g, [a, b]) => g.subtract(a, b)],
-  2: [2, (g, [a, b]) => g.multiply(a, b)],
-  3: [2, (g, [a, b]) => g.divide(a, b)],
-  5: power,
-  6: [2, (g, [a, b]) => g.max(g.subtract(a, b), g.zero)],
-  11: ["list", (g, list) => list.reduce((a, b) => g.min(a, b))],
-  12: ["list", (g, list) => list.reduce((a, b) => g.max(a, b))],
-  15: call("abs"),
-  16: [1, (g, [a]) => g.negate(a)],
-  20: [2, (g, [a, b]) => g.or(a, b)],
-  21: [2, (g, [a, b]) => g.and(a, b)],
-  22: [2, (g, [a, b]) => g.less(a, b)],
-  23: [2, (g, [a, b]) => g.lessOrEqual(a, b)],
-  24: [2, (g, [a, b]) => g.equal(a, b)],
-  28: [2, (g, [a, b]) => g.lessOrEqual(b, a)],
-  29: [2, (g, [a, b]) => g.less(b, a)],
-  30: [2, (g, [a, b]) => g.not(g.equal(a, b))],
-  34: [1, (g, [a]) => g.not(a)],
-  35: [3, (g, [condition, a, b]) => g.select(condition, a, b)],
-  37: call("tanh"),
-  38: call("tan"),
-  39: call("sqrt"),
-  40: call("sinh"),
-  41: call("sin"),
-  42: call("log10"),
-  43: call("log"),
-  44: call("exp"),
-  45: call("cosh"),
-  46: call("cos"),
-  47: call("atanh"),
-  48: [2, (g, [y, x]) => g.atan2(y, x)],
-  49: call("atan"),
-  50: call("asinh"),
-  51: call("asin"),
-  52: call("acosh"),
-  53: call("acos"),
-  54: ["list", (g, list) => g.sum(list)],
+  0: fixed("# + #"),
+  1: fixed("# - #"),
+  2: fixed("# * #"),
+  3: fixed("# / #"),
+  5: fixed("# ^ #"),
+  6: fixed("max(# - #, 0)"),
+  11: folded("min(#, #)"),
+  12: folded("max(#, #)"),
+  15: fixed("abs(#)"),
+  16: fixed("-#"),
+  20: fixed("# or #"),
+  21: fixed("# and #"),
+  22: fixed("# < #"),
+  23: fixed("# <= #"),
+  24: fixed("# == #"),
+  28: fixed("# >= #"),
+  29: fixed("# > #"),
+  30: fixed("# != #"),
+  34: fixed("not #"),
+  35: fixed("# ? # : #"),
+  37: fixed("tanh(#)"),
+  38: fixed("tan(#)"),
+  39: fixed("sqrt(#)"),
+  40: fixed("sinh(#)"),
+  41: fixed("sin(#)"),
+  42: fixed("log10(#)"),
+  43: fixed("log(#)"),
+  44: fixed("exp(#)"),
+  45: fixed("cosh(#)"),
+  46: fixed("cos(#)"),
+  47: fixed("atanh(#)"),
+  48: fixed("atan2(#, #)"),
+  49: fixed("atan(#)"),
+  50: fixed("asinh(#)"),
+  51: fixed("asin(#)"),
+  52: fixed("acosh(#)"),
+  53: fixed("acos(#)"),
+  54: ["list", sum],
   64: ["pieces", piecewiseLinear],
-  70: ["list", (g, list) => list.reduce((a, b) => g.and(a, b))],
-  71: ["list", (g, list) => list.reduce((a, b) => g.or(a, b))],
-  76: power,
-  77: [1, (g, [a]) => g.square(a)],
-  78: power,
+  70: folded("# and #"),
+  71: folded("# or #"),
+  76: fixed("# ^ #"),
+  77: fixed("square(#)"),
+  78: fixed("# ^ #"),
 };
 
 /** Steps, counts and logic, of which derivatives tell a solver nothing. */
@@ -96,7 +105,7 @@ const REFUSED: Partial<Record<number, string>> = {
 interface Pending {
   build: Operator[1];
   due: number;
-  operands: Node[];
+  operands: Term[];
 }
 
 function readOperator(tokens: Tokens): Pending {
@@ -114,21 +123,21 @@ function readOperator(tokens: Tokens): Pending {
 }
 
 /** The next variable, or defined variable. `symbols` has gaps for those that are not defined yet. */
-export function readVariable(tokens: Tokens, symbols: readonly (Node | undefined)[]): Node {
-  const index = tokens.integer("the number of a variable", symbols.length - 1), node = symbols[index];
-  if (node === undefined) throw tokens.error(`v${index} is used before it is defined`);
-  return node;
+export function readVariable(tokens: Tokens, symbols: readonly (Term | undefined)[]): Term {
+  const index = tokens.integer("the number of a variable", symbols.length - 1), term = symbols[index];
+  if (term === undefined) throw tokens.error(`v${index} is used before it is defined`);
+  return term;
 }
 
 /** Reads one expression. It keeps its own stack, since a long sum may be nested as deep as it is long. */
-export function readExpression(tokens: Tokens, graph: Graph, symbols: readonly (Node | undefined)[]): Node {
+export function readExpression(tokens: Tokens, symbols: readonly (Term | undefined)[]): Term {
   const stack: Pending[] = [];
-  let top: Pending = { build: (_, [root]) => root, due: 1, operands: [] };
+  let top: Pending = { build: ([root]) => root, due: 1, operands: [] };
   while (true) {
     if (top.operands.length === top.due) {
-      const node = top.build(graph, top.operands), parent = stack.pop();
-      if (!parent) return node;
-      (top = parent).operands.push(node);
+      const term = top.build(top.operands), parent = stack.pop();
+      if (!parent) return term;
+      (top = parent).operands.push(term);
       continue;
     }
     const key = tokens.key();
@@ -137,7 +146,7 @@ export function readExpression(tokens: Tokens, graph: Graph, symbols: readonly (
       top = readOperator(tokens);
     } else if (key === "v") top.operands.push(readVariable(tokens, symbols));
     else if (key === "n" || key === "l" || key === "s") {
-      top.operands.push(graph.constant(checked(tokens, "a constant", tokens.constant(key))));
+      top.operands.push(checked(tokens, "a constant", tokens.constant(key)));
     } else if (key === "f" || key === "h") throw tokens.error("imported functions and strings cannot be read");
     else throw tokens.error(key ? `an operand must begin with o, v or n: it begins with ${describe(key)}` : CUT_OFF);
   }

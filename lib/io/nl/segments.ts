@@ -1,7 +1,7 @@
 // The segments that follow the header, in any order.
 import { describe } from "../../core/format.ts";
-import { Graph, type Node } from "../../model/graph/graph.ts";
-import { readExpression, readVariable } from "./expression.ts";
+import { expr, sum } from "../../model/formula/expression.ts";
+import { readExpression, readVariable, type Term } from "./expression.ts";
 import type { Header } from "./header.ts";
 import { checked, CUT_OFF, type Tokens } from "./tokens.ts";
 
@@ -12,13 +12,11 @@ export interface Bounds {
 
 /** What a file says, with the linear and nonlinear part of each function added up. */
 export interface Model {
-  graph: Graph;
-  variables: Node[];
   start: Float64Array;
   bounds: Bounds;
-  rows: Node[];
+  rows: Term[];
   rowBounds: Bounds;
-  objectives: Node[];
+  objectives: Term[];
   maximize: boolean[];
 }
 
@@ -35,6 +33,10 @@ function readBounds(tokens: Tokens, length: number): Bounds {
     if (kind === "4") lower[i] = upper[i] = bound();
   }
   return { lower, upper };
+}
+
+function plus(a: Term, b: Term): Term {
+  return a === 0 ? b : b === 0 ? a : expr`${a} + ${b}`;
 }
 
 /** Reads a count and so many records. */
@@ -59,23 +61,23 @@ function skipSuffix(tokens: Tokens): void {
   }, length);
 }
 
-export function readSegments(tokens: Tokens, header: Header): Model {
-  const { variables: n, constraints: m } = header, graph = new Graph(), variables = graph.symbols(n);
-  const symbols: (Node | undefined)[] = variables.concat(new Array(header.defined)), start = new Float64Array(n);
-  const slots = (length: number): (Node | undefined)[] => new Array(length).fill(undefined);
+export function readSegments(tokens: Tokens, header: Header, variables: readonly Term[]): Model {
+  const { variables: n, constraints: m } = header;
+  const symbols: (Term | undefined)[] = variables.concat(new Array(header.defined)), start = new Float64Array(n);
+  const slots = (length: number): (Term | undefined)[] => new Array(length).fill(undefined);
   const parts = { C: slots(m), J: slots(m), O: slots(header.objectives), G: slots(header.objectives) };
   const bounds: { r?: Bounds; b?: Bounds } = {}, maximize: boolean[] = [], entries = { J: 0, G: 0 };
 
   const finite = (name: string): number => checked(tokens, name, tokens.real(name));
-  const linear = (length: number): Node => {
-    let sum = graph.zero;
+  const linear = (length: number): Term => {
+    const terms: Term[] = [];
     repeat(tokens, () => {
-      const variable = readVariable(tokens, symbols);
-      sum = graph.add(sum, graph.scale(finite("a coefficient"), variable));
+      const variable = readVariable(tokens, symbols), coefficient = finite("a coefficient");
+      if (coefficient !== 0) terms.push(coefficient === 1 ? variable : expr`${coefficient} * ${variable}`);
     }, length);
-    return sum;
+    return terms.length > 0 ? sum(terms) : 0;
   };
-  const freeSlot = (key: string, list: readonly (Node | undefined)[]): number => {
+  const freeSlot = (key: string, list: readonly (Term | undefined)[]): number => {
     const i = tokens.integer(`the number after ${key}`, list.length - 1);
     if (list[i] !== undefined) throw tokens.error(`${key}${i} is defined twice`);
     return i;
@@ -85,7 +87,7 @@ export function readSegments(tokens: Tokens, header: Header): Model {
     if (key === "C" || key === "O") {
       const i = freeSlot(key, parts[key]);
       if (key === "O") maximize[i] = tokens.integer("the sense of an objective", 1) === 1;
-      parts[key][i] = readExpression(tokens, graph, symbols);
+      parts[key][i] = readExpression(tokens, symbols);
     } else if (key === "J" || key === "G") {
       const i = freeSlot(key, parts[key]), length = tokens.integer("the length of a segment");
       parts[key][i] = linear(length);
@@ -93,7 +95,7 @@ export function readSegments(tokens: Tokens, header: Header): Model {
     } else if (key === "V") {
       const i = freeSlot(key, symbols), length = tokens.integer("the length of a segment");
       tokens.integer("the place where a defined variable is used");
-      symbols[i] = graph.add(linear(length), readExpression(tokens, graph, symbols));
+      symbols[i] = plus(linear(length), readExpression(tokens, symbols));
     } else if (key === "r" || key === "b") {
       if (bounds[key]) throw tokens.error(`the segment ${key} is given twice`);
       bounds[key] = readBounds(tokens, key === "r" ? m : n);
@@ -108,16 +110,16 @@ export function readSegments(tokens: Tokens, header: Header): Model {
 
   // Nothing marks the end of a file, so the header's counts have to show that all of it is there.
   const missing = (what: string): SyntaxError => tokens.error(`it is cut off: ${what}`);
-  const whole = (key: "C" | "O", linearKey: "J" | "G"): Node[] => {
+  const whole = (key: "C" | "O", linearKey: "J" | "G"): Term[] => {
     const found = entries[linearKey], due = header.entries[linearKey];
     if (found < due) throw missing(`its ${linearKey} segments have ${found} of ${due} entries`);
-    return parts[key].map((node, i) => {
-      if (node === undefined) throw missing(`the segment ${key}${i} is missing`);
-      return graph.add(node, parts[linearKey][i] ?? graph.zero);
+    return parts[key].map((term, i) => {
+      if (term === undefined) throw missing(`the segment ${key}${i} is missing`);
+      return plus(term, parts[linearKey][i] ?? 0);
     });
   };
   const rows = whole("C", "J"), objectives = whole("O", "G");
   if (!bounds.b || (!bounds.r && m > 0)) throw missing(`the segment ${bounds.b ? "r" : "b"} is missing`);
   const rowBounds = bounds.r ?? readBounds(tokens, 0);
-  return { graph, variables, start, bounds: bounds.b, rows, rowBounds, objectives, maximize };
+  return { start, bounds: bounds.b, rows, rowBounds, objectives, maximize };
 }
