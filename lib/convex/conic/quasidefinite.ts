@@ -15,6 +15,8 @@ export class QuasidefiniteSolver {
   /** The largest residuals wanted in the first `split` equations and in the rest. */
   firstAccuracy = 1e-8;
   secondAccuracy = 1e-8;
+  /** The size of the later unknowns over that of the first `split`. The regularisation is shared out accordingly. */
+  balance = 1;
   /** Whether pivots are being chosen. */
   pivoting = false;
   readonly #ldl: SparseLdl;
@@ -32,13 +34,22 @@ export class QuasidefiniteSolver {
     this.#trial = new Float64Array(lower.cols);
   }
 
+  /** Forgets what the last problem taught. */
+  reset(): void {
+    this.pivoting = false;
+    this.firstAccuracy = this.secondAccuracy = this.balance = 1;
+  }
+
   factor(): boolean {
     const { lower: { values, columnStarts, cols }, signs, pivoting } = this, regularized = this.#regularized;
     const shift = pivoting ? PIVOTED_REGULARIZATION : STATIC_REGULARIZATION;
     regularized.set(values);
-    for (let j = 0; j < cols; j++) regularized[columnStarts[j]] += signs[j] * shift;
+    const first = shift * this.balance, second = shift / this.balance;
+    for (let j = 0; j < cols; j++) regularized[columnStarts[j]] += signs[j] * (j < this.split ? first : second);
     if (pivoting) return this.#ldl.factor(regularized, { threshold: 1e-4, tiny: 1e-30 }).finite;
-    if (this.#ldl.factor(regularized, { signs, tiny: shift / 100, replacement: 1e-5 }).finite) return true;
+    if (this.#ldl.factor(regularized, { signs, tiny: Math.min(first, second) / 100, replacement: 1e-5 }).finite) {
+      return true;
+    }
     this.pivoting = true;
     return this.factor();
   }

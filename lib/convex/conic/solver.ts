@@ -122,11 +122,15 @@ export class ConicSolver {
     const start = this.#attempt({ ...problem, H, c: new Float64Array(c.length) }, run, 0, EMBEDDED);
     if (start.outcome.status === "infeasible") return start;
     if (interrupted(start)) return { ...found, outcome: start.outcome, certificate: undefined };
-    const ray = found.certificate ? found : this.#attempt({ ...problem, b: new Float64Array(b.length) }, run, 0, EMBEDDED);
+    const ray = found.certificate
+      ? found
+      : this.#attempt({ ...problem, b: new Float64Array(b.length) }, run, 0, EMBEDDED);
     if (interrupted(ray)) return { ...found, outcome: ray.outcome };
     if (ray.outcome.status !== "unbounded") return undefined;
     // A ray proves unboundedness only if there is a point for it to start from.
-    if (start.residuals.primal <= run.settings.tolerance) return { ...start, outcome: UNBOUNDED, certificate: ray.certificate };
+    if (start.residuals.primal <= run.settings.tolerance) {
+      return { ...start, outcome: UNBOUNDED, certificate: ray.certificate };
+    }
     const message = "The problem is unbounded or infeasible: it has a ray of descent, but no feasible point was found";
     return { ...start, outcome: { status: "breakdown", message } };
   }

@@ -13,6 +13,8 @@ export interface LoopOptions {
   separateSteps?: boolean;
   /** The share of the way to the boundary that a step goes. @default {0.99} */
   stepFraction?: number;
+  /** In place of `stepFraction`: the step, from the longest that the cones allow (at most 2) and the predictor's μ. */
+  stepRule?: (longest: number, predictedMu: number) => number;
 }
 
 /**
@@ -111,7 +113,7 @@ export class InteriorPoint {
   /** One iteration: a factorisation and two solves, or three under the embedding. False leaves the point as it was. */
   step(): boolean {
     const { system, cones, point, direction, mu } = this, { s, y } = point;
-    const { homogeneous = false, separateSteps = false, stepFraction = 0.99 } = this.options;
+    const { homogeneous = false, separateSteps = false, stepFraction = 0.99, stepRule } = this.options;
     const separate = separateSteps && !homogeneous;
     for (const cone of cones) if (!cone.updateScaling(s, y)) return false;
     if (!system.factor()) return false;
@@ -122,7 +124,8 @@ export class InteriorPoint {
     this.#solveNewton(1, point.tau * point.kappa, this.#degree > 0);
     let primal = this.#primalLength(1), dual = this.#dualLength(1);
     if (!separate) primal = dual = Math.min(primal, dual);
-    const sigma = mu > 0 ? Math.min(1, Math.max(0, this.#muAfter(primal, dual) / mu)) ** 3 : 0;
+    const predictedMu = Math.max(0, this.#muAfter(primal, dual));
+    const sigma = mu > 0 ? Math.min(1, predictedMu / mu) ** 3 : 0;
 
     // The corrector's second-order term describes a full step, and misleads when the predictor is blocked early.
     if (mu > 0) {
@@ -132,8 +135,8 @@ export class InteriorPoint {
       this.#solveNewton(homogeneous ? 1 - sigma : 1, tauOffset, false);
     }
 
-    primal = stepFraction * this.#primalLength(1 / stepFraction);
-    dual = stepFraction * this.#dualLength(1 / stepFraction);
+    primal = stepRule?.(this.#primalLength(2), predictedMu) ?? stepFraction * this.#primalLength(1 / stepFraction);
+    dual = stepRule?.(this.#dualLength(2), predictedMu) ?? stepFraction * this.#dualLength(1 / stepFraction);
     if (!separate) primal = dual = Math.min(primal, dual);
     if (!Number.isFinite(primal + dual + dot(direction.x, direction.x) + dot(direction.y, direction.y))) return false;
     point.advance(direction, primal, dual);

@@ -91,7 +91,7 @@ export function iterate(loop: InteriorPoint, run: Run<InteriorPointRow>, termina
   const { point } = loop, { tolerance } = run.settings;
   const { judge = assess, patience = 10, best = new Point(point.x.length, point.s.length) } = termination;
   const { certainty = Math.min(tolerance, 1e-8) } = termination;
-  let leastError = Infinity, idle = 0;
+  let leastError = Infinity, idle = 0, roundingLevel: number | undefined;
   let errorMark = Infinity, residualMark = Infinity, proofMark = Infinity;
   for (let iteration = run.history.length === 0 ? 0 : run.iterations + 1;; iteration++) {
     const { objective, primal, dual, gap, infeasibility, unboundedness } = judge(loop);
@@ -105,12 +105,15 @@ export function iterate(loop: InteriorPoint, run: Run<InteriorPointRow>, termina
       leastError = error;
       best.copy(point);
     }
-    // The relative gap can stay near 1 for long while the iterates close in, so μ counts until the error is small.
-    const residual = leastError > 1e-4 ? loop.mu : Infinity;
+    // The relative gap can stay near 1 for long while the iterates close in, so plain sizes count until it is small.
+    const residual = leastError > 1e-4
+      ? Math.max(loop.mu, maxNorm(loop.primalResidual), maxNorm(loop.dualResidual))
+      : Infinity;
     idle++;
     if (error < 0.9 * errorMark) errorMark = error, idle = 0;
-    if (residual < 0.9 * residualMark && residual > 1e-30) residualMark = residual, idle = 0;
-    if (proof < 0.9 * proofMark) proofMark = proof, idle = 0;
+    roundingLevel ??= 1e-20 * residual;
+    if (residual < 0.9 * residualMark && residual > roundingLevel) residualMark = residual, idle = 0;
+    if (proof < 0.5 * proofMark) proofMark = proof, idle = 0;
     if (idle >= patience || !loop.step()) break;
   }
   if (leastError < Infinity) {
