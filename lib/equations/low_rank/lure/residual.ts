@@ -1,7 +1,7 @@
 // The residual of a Lur'e equation. At a solution M(X) is negative semidefinite of rank at most m, so the residual
 // is what remains of M(X) without its m most negative eigenvalues.
 import { fromBlocks, scaled, selectColumns } from "../../../linalg/dense/blocks.ts";
-import { Matrix } from "../../../linalg/dense/matrix.ts";
+import type { Matrix } from "../../../linalg/dense/matrix.ts";
 import { multiply } from "../../../linalg/dense/product.ts";
 import { thinQr } from "../../../linalg/dense/qr.ts";
 import { symmetricEigen, symmetricEigenvalues } from "../../../linalg/dense/symmetric_eig.ts";
