@@ -65,11 +65,16 @@ function readRows(check: Check, field: unknown, k: number, nx: number, nu: numbe
 function readTerminal(check: Check, problem: OcpQpProblem, nx: number): StageMatrices {
   const { Q, rows } = problem.terminal ?? {};
   const weight = Q === undefined ? at("Q", problem.Q, problem.horizon) : { name: "terminal.Q", value: Q };
-  const C = rows === undefined ? undefined : readMatrix(check, {
-    name: "terminal.rows.C",
-    value: check.fields("terminal.rows", rows, ["C", "lower", "upper"]).C,
-  }, { cols: nx });
+  const C = rows && readMatrix(check, { name: "terminal.rows.C", value: rows.C }, { cols: nx });
   return { Q: readWeight(check, weight, nx), C };
+}
+
+/** Checks the names in the groups that do not depend on the stage. */
+export function checkGroups(check: Check, { terminal, slew, coupling }: Omit<OcpQpProblem, "x0">): void {
+  if (terminal !== undefined) check.fields("terminal", terminal, TERMINAL_FIELDS);
+  if (terminal?.rows !== undefined) check.fields("terminal.rows", terminal.rows, ["C", "lower", "upper"]);
+  if (slew !== undefined) check.fields("slew", slew, ["lower", "upper", "weight", "previous"]);
+  if (coupling !== undefined) check.fields("coupling", coupling, ["A", "lower", "upper"]);
 }
 
 /**
@@ -78,9 +83,8 @@ function readTerminal(check: Check, problem: OcpQpProblem, nx: number): StageMat
  */
 export function readStructure(check: Check, problem: OcpQpProblem, extraFields: readonly string[] = []): OcpStructure {
   check.fields("problem", problem, extraFields.length ? [...OCP_FIELDS, ...extraFields] : OCP_FIELDS);
-  const N = check.integer("horizon", problem.horizon, { min: 1, max: MAX_HORIZON }), { terminal, slew } = problem;
-  if (terminal !== undefined) check.fields("terminal", terminal, TERMINAL_FIELDS);
-  if (slew !== undefined) check.fields("slew", slew, ["lower", "upper", "weight", "previous"]);
+  const N = check.integer("horizon", problem.horizon, { min: 1, max: MAX_HORIZON }), { slew } = problem;
+  checkGroups(check, problem);
 
   let width = problem.x0 === undefined ? undefined : check.vector("x0", problem.x0).length;
   const A = readStages(N, [problem.A], () => true, (k) => {
@@ -113,12 +117,7 @@ export function readStructure(check: Check, problem: OcpQpProblem, extraFields: 
   const sizes = new StageLayout(
     stages.map(({ C, D }, k) => ({ states: nx[k], inputs: k < N ? nu[k] : 0, rows: (C ?? D)?.rows ?? 0 })),
   );
-  const coupling = problem.coupling === undefined ? undefined : toSparse(
-    check,
-    "coupling.A",
-    check.fields("coupling", problem.coupling, ["A", "lower", "upper"]).A,
-    { cols: sizes.variableCount },
-  );
+  const coupling = problem.coupling && toSparse(check, "coupling.A", problem.coupling.A, { cols: sizes.variableCount });
   const structure = { sizes, layout: sizes, stages, coupling };
   if (slew === undefined) return structure;
 

@@ -1,0 +1,98 @@
+import type { InteriorPoint } from "../../convex/interior/loop.ts";
+import type { Assessment } from "../../convex/interior/termination.ts";
+import { maxNorm } from "../../linalg/vector.ts";
+import type { StageSystem } from "./system.ts";
+
+/** The largest magnitude in a range of entries. NaN is passed over: the objective and the gap carry it. */
+function largest(v: Float64Array, start: number, end: number): number {
+  let size = 0;
+  for (let i = start; i < end; i++) if (Math.abs(v[i]) > size) size = Math.abs(v[i]);
+  return size;
+}
+
+/** A bound is held to its own size, but to no less than this share of the largest variable, for rounding's sake. */
+const ROUNDING_SHARE = 1e-4;
+
+/**
+ * Measures an iterate on the unscaled data. Each residual is relative to the terms that make it up. Where those vanish
+ * a floor takes over, which is 1 unless the data are smaller, so that tiny units do not pass unsolved. Each bound is
+ * judged alone, so that a distant one cannot hide the violation of another.
+ */
+export class StageJudge {
+  /** The floors of variables, gradients and the cost. */
+  length = 1;
+  slope = 1;
+  cost = 1;
+  #offsetSize = 0;
+  #gradientSize = 0;
+
+  constructor(readonly system: StageSystem) {}
+
+  /** Takes the floors from the system's current data. */
+  update(): void {
+    const { operators, b, c, firstSide, firstViolation, sides: { constraints, count } } = this.system;
+    let size = this.#offsetSize = largest(b, 0, firstSide);
+    for (let i = 0; i < count && size < 1; i++) {
+      size = Math.max(size, Math.abs(b[firstSide + i]) / operators.rowSizes[constraints[i]]);
+    }
+    this.#gradientSize = largest(c, 0, firstViolation);
+    this.length = Math.min(1, size || 1);
+    size = Math.max(this.length, this.#offsetSize);
+    const slope = operators.hessianSize * size + this.#gradientSize || 1;
+    this.slope = Math.min(1, slope);
+    this.cost = Math.min(1, slope * size);
+  }
+
+  assess(loop: InteriorPoint): Assessment {
+    const { operators: { rowSizes }, b, c, firstSide, firstViolation: n, sides } = this.system;
+    const { point: { x, y, tau }, primalResidual, dualResidual, Hx, Aty, xHx, cx, by } = loop, { constraints } = sides;
+    const size = Math.max(tau * this.length, largest(x, 0, n));
+    let primal = largest(primalResidual, 0, firstSide) / Math.max(size, tau * this.#offsetSize);
+    const floor = Math.max(tau * this.length, ROUNDING_SHARE * size);
+    for (let i = 0, row = firstSide; i < sides.count; i++, row++) {
+      const error = Math.abs(primalResidual[row]), scale = floor * rowSizes[constraints[i]] + tau * Math.abs(b[row]);
+      if (error > primal * scale) primal = error / scale;
+    }
+    primal = Math.max(primal, largest(primalResidual, firstSide + sides.count, b.length) / size);
+
+    const curvature = largest(Hx, 0, n), imbalance = largest(Aty, 0, x.length), multiplier = largest(y, 0, firstSide);
+    const terms = Math.max(tau * this.slope, tau * this.#gradientSize, curvature, ROUNDING_SHARE * multiplier);
+    let dual = largest(dualResidual, 0, n) / terms;
+    for (let j = n; j < x.length; j++) {
+      dual = Math.max(dual, Math.abs(dualResidual[j]) / Math.max(terms, tau * c[j], Math.abs(Hx[j])));
+    }
+
+    const quadratic = xHx / tau / tau, objective = quadratic / 2 + cx / tau;
+    const gap = Math.max(Math.abs(quadratic + (cx + by) / tau), loop.sy / tau / tau) /
+      Math.max(this.cost, Math.abs(objective));
+    return {
+      objective,
+      primal,
+      dual,
+      gap,
+      infeasibility: sides.mayConflict && by < 0 ? this.#infeasibility(loop, imbalance) : Infinity,
+      unboundedness: cx < 0 ? this.#unboundedness(loop) : Infinity,
+    };
+  }
+
+  /** Every feasible x has ‖x‖₁ ≥ −bᵀy / ‖Aᵀy‖∞. This is the size of the data that y combines, over that radius. */
+  #infeasibility({ point: { y }, by }: InteriorPoint, imbalance: number): number {
+    const { b } = this.system;
+    let terms = 0, total = 0;
+    for (let i = 0; i < y.length; i++) terms += Math.abs(b[i] * y[i]), total += Math.abs(y[i]);
+    if (-by <= 1e-11 * terms) return Infinity;
+    return imbalance * Math.max(this.length, this.#offsetSize, terms / total) / -by;
+  }
+
+  /** How far x is from a ray of no curvature that the constraints allow, beside the fall of the cost along it. */
+  #unboundedness({ point: { x }, Ax, Hx, cx }: InteriorPoint): number {
+    const { operators: { rowSizes, hessianSize }, inequalities: { start }, firstSide, sides } = this.system;
+    if (-cx <= 1e-11 * this.#gradientSize * maxNorm(x)) return Infinity;
+    let error = maxNorm(Hx) / (hessianSize || 1);
+    for (let row = 0; row < Ax.length; row++) {
+      const side = row - firstSide, scale = side >= 0 && side < sides.count ? rowSizes[sides.constraints[side]] : 1;
+      error = Math.max(error, (row < start ? Math.abs(Ax[row]) : Ax[row]) / scale);
+    }
+    return error * this.#gradientSize / -cx;
+  }
+}
