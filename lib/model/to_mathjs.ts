@@ -3,14 +3,14 @@ import { type ComplexMatrixLike, toRealOrComplex } from "../linalg/arguments.ts"
 import { ComplexMatrix } from "../linalg/complex_matrix.ts";
 import { SparseMatrix } from "../linalg/sparse/matrix.ts";
 import { combine } from "../linalg/sparse/sum.ts";
-import { math } from "./mathjs.ts";
+import { math, type Mathjs } from "./mathjs.ts";
 
-type Entry = number | math.Complex;
+type Entry = number | Mathjs.Complex;
 
-function sparseMathjs(pattern: SparseMatrix, values: Entry[]): math.Matrix {
+function sparseMathjs(pattern: SparseMatrix, values: Entry[]): Mathjs.Matrix {
   const { rows, cols, rowIndices, columnStarts } = pattern;
   const json = { mathjs: "SparseMatrix", values, index: [...rowIndices], ptr: [...columnStarts], size: [rows, cols] };
-  return (math.reviver as unknown as (key: string, value: unknown) => math.Matrix)("", json);
+  return (math.reviver as unknown as (key: string, value: unknown) => Mathjs.Matrix)("", json);
 }
 
 /**
@@ -25,7 +25,7 @@ function sparseMathjs(pattern: SparseMatrix, values: Entry[]): math.Matrix {
  * assertEquals(toMathjs(matrix([[1, 2, 3]])).size(), [1, 3]);
  * ```
  */
-export function toMathjs(m: ComplexMatrixLike): math.Matrix {
+export function toMathjs(m: ComplexMatrixLike): Mathjs.Matrix {
   const A = toRealOrComplex(new Check("convert to mathjs"), "m", m);
   if (A instanceof SparseMatrix) return sparseMathjs(A, [...A.values]);
   if (A instanceof ComplexMatrix && A.re instanceof SparseMatrix && A.im instanceof SparseMatrix) {
@@ -35,5 +35,5 @@ export function toMathjs(m: ComplexMatrixLike): math.Matrix {
   const rows: Entry[][] = A instanceof ComplexMatrix
     ? A.toArray().map((row) => row.map(({ re, im }) => math.complex(re, im)))
     : A.toArray();
-  return A.rows === 0 ? math.zeros(0, A.cols) as math.Matrix : math.matrix(rows);
+  return A.rows === 0 ? math.zeros(0, A.cols) as Mathjs.Matrix : math.matrix(rows);
 }
