@@ -1,7 +1,6 @@
 // Scales a conic program, runs the interior-point loop on it and undoes the scaling.
 import type { Run } from "../../core/run.ts";
 import type { Outcome } from "../../core/status.ts";
-import { Triplets } from "../../linalg/sparse/build.ts";
 import type { SparseMatrix } from "../../linalg/sparse/matrix.ts";
 import { maxNorm, scale } from "../../linalg/vector.ts";
 import type { Cone } from "../interior/cone.ts";
@@ -17,6 +16,7 @@ import { applyScaling, equilibrate } from "./equilibration.ts";
 import { ConicJudge } from "./judge.ts";
 import type { ConeBlock, Conic } from "./problem.ts";
 import { SparseNewtonSystem } from "./sparse_system.ts";
+import { feasibilityProblem, recessionProblem } from "./subproblems.ts";
 
 /** The end of a solve, in the caller's units. */
 export interface ConicSolution {
@@ -84,7 +84,8 @@ function setAccuracy({ solver }: SparseNewtonSystem, loop: InteriorPoint): void 
   let xSum = tau, ySum = tau;
   for (let j = 0; j < x.length; j++) xSum += Math.abs(x[j]);
   for (let i = 0; i < y.length; i++) ySum += Math.abs(y[i]);
-  solver.balance = ySum / xSum;
+  // Regularisation errs in proportion to the unknowns, so the larger group gets less of it.
+  solver.balance = Math.sqrt(ySum / xSum);
   // Near a certificate one of x and y vanishes, and the residuals must be small beside the other.
   if (loop.options.homogeneous) xSum = ySum = Math.max(xSum, ySum);
   solver.firstAccuracy = 1e-3 * Math.max(maxNorm(loop.dualResidual), gap / xSum, 1e-12 * tau);
@@ -99,12 +100,15 @@ export class ConicSolver {
 
   /** `constant` is added to the objective in the history, and bears on the scale of the gap. */
   solve(problem: Conic, run: Run<InteriorPointRow>, constant = 0): ConicSolution {
-    let best = this.#attempt(problem, run, constant, PLAIN), last = best;
+    // On semidefinite cones the embedding is the steadier of the two, and goes first.
+    const semidefinite = problem.blocks.some(({ kind }) => kind === "semidefinite");
+    const [first, ...others] = semidefinite ? [EMBEDDED, PLAIN] : [PLAIN, EMBEDDED, UNDAMPED];
+    let best = this.#attempt(problem, run, constant, first), last = best;
     if (best.outcome.status === "breakdown" || best.outcome.status === "unbounded") {
       const verdict = this.#seekCertificate(problem, run, best);
       if (verdict) return verdict;
     }
-    for (const attempt of [EMBEDDED, UNDAMPED]) {
+    for (const attempt of others) {
       if (!stalled(last)) break;
       last = this.#attempt(problem, run, constant, attempt);
       if (last.outcome.status === "unbounded") return this.#seekCertificate(problem, run, last)!;
@@ -113,18 +117,12 @@ export class ConicSolver {
     return best;
   }
 
-  /**
-   * Feasibility does not depend on the objective, nor a ray on b, and each is easier to settle without the other's data.
-   * Returns nothing if neither is settled against the problem.
-   */
+  /** Settles whether the problem is infeasible or unbounded. Returns nothing if it finds neither. */
   #seekCertificate(problem: Conic, run: Run<InteriorPointRow>, found: ConicSolution): ConicSolution | undefined {
-    const { c, b } = problem, H = new Triplets(c.length, c.length).toSparse();
-    const start = this.#attempt({ ...problem, H, c: new Float64Array(c.length) }, run, 0, EMBEDDED);
+    const start = this.#attempt(feasibilityProblem(problem), run, 0, EMBEDDED);
     if (start.outcome.status === "infeasible") return start;
     if (interrupted(start)) return { ...found, outcome: start.outcome, certificate: undefined };
-    const ray = found.certificate
-      ? found
-      : this.#attempt({ ...problem, b: new Float64Array(b.length) }, run, 0, EMBEDDED);
+    const ray = found.certificate ? found : this.#attempt(recessionProblem(problem), run, 0, EMBEDDED);
     if (interrupted(ray)) return { ...found, outcome: ray.outcome };
     if (ray.outcome.status !== "unbounded") return undefined;
     // A ray proves unboundedness only if there is a point for it to start from.
@@ -153,7 +151,11 @@ export class ConicSolver {
     const loop = this.#prepare(scaled),
       { system, point } = loop,
       conicJudge = new ConicJudge(scaled, scaling, constant);
-    loop.options = { homogeneous: attempt.homogeneous, separateSteps: !system.applyH, stepFraction: 0.995 };
+    loop.options = {
+      homogeneous: attempt.homogeneous,
+      separateSteps: !system.applyH && system instanceof SparseNewtonSystem,
+      stepFraction: 0.995,
+    };
     const judge = (): Assessment => {
       if (system instanceof SparseNewtonSystem) setAccuracy(system, loop);
       else tuneSemidefiniteStep(loop);

@@ -3,6 +3,8 @@ export interface Complement {
   /** Whether the other rows are eliminated too, which leaves a positive definite matrix. */
   readonly definite: boolean;
   factor(): boolean;
+  /** Changes to a more accurate factorisation, now and from here on. False if there is none to change to. */
+  sharpen?(): boolean;
   /** Overwrites x, and the rows of y outside the semidefinite cones, with the solution. */
   solve(x: Float64Array, y: Float64Array): void;
 }

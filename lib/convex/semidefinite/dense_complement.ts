@@ -1,14 +1,19 @@
 import { Matrix } from "../../linalg/dense/matrix.ts";
+import { triangularFactor } from "../../linalg/dense/qr.ts";
 import { factorModule } from "../../linalg/kernels/wasm/factor.js";
 import { withScratch } from "../../linalg/kernels/workspace.ts";
 import { forEachEntry } from "../../linalg/sparse/build.ts";
 import type { SparseMatrix } from "../../linalg/sparse/matrix.ts";
 import type { NonnegativeCone } from "../interior/nonnegative_cone.ts";
 import type { Complement } from "./complement.ts";
+import { scaledConstraints } from "./scaled_constraints.ts";
 import type { SchurBlock } from "./schur_block.ts";
 
 /** The shares of its own diagonal that are added to the matrix, in turn, until Cholesky's method gets through. */
 const SHIFTS = [0, 1e-15, 1e-14, 1e-13, 1e-12, 1e-10, 1e-8, 1e-6];
+
+/** The most entries of W⁻ᵀA that are ever written out. */
+const MOST_SCALED_ENTRIES = 2 ** 24;
 
 /** The Cholesky factor of H + Aᵀ(WᵀW)⁻¹A, held dense, when all rows are inequalities or semidefinite. */
 export class DenseComplement implements Complement {
@@ -16,6 +21,7 @@ export class DenseComplement implements Complement {
   readonly #lower: Matrix;
   readonly #factor: Float64Array;
   #shift = 0;
+  #orthogonal = false;
 
   constructor(
     readonly H: SparseMatrix | undefined,
@@ -28,6 +34,24 @@ export class DenseComplement implements Complement {
   }
 
   factor(): boolean {
+    return this.#orthogonal ? this.#factorOrthogonally() : this.#factorComplement();
+  }
+
+  sharpen(): boolean {
+    const rows = this.blocks.reduce((sum, { cone }) => sum + cone.size / 2, this.At.rows);
+    if (this.#orthogonal || rows * this.At.rows > MOST_SCALED_ENTRIES) return false;
+    return this.#orthogonal = this.#factorOrthogonally();
+  }
+
+  /** The same factor from the QR factorisation of W⁻ᵀA, whose condition is the square root of the complement's. */
+  #factorOrthogonally(): boolean {
+    const R = triangularFactor(scaledConstraints(this));
+    if (!Number.isFinite(R.norm())) return false;
+    this.#factor.set(R.transpose().data);
+    return true;
+  }
+
+  #factorComplement(): boolean {
     const { rows: n, data } = this.#lower, place = (i: number, j: number): number => i < j ? j + i * n : i + j * n;
     data.fill(0);
     if (this.H) forEachEntry(this.H, (i, j, value) => data[i + j * n] = value);

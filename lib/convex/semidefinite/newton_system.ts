@@ -29,6 +29,9 @@ const PATIENCE = 3;
 /** The residuals to aim at, relative to the right-hand side, for the predictor and for the other solves. */
 const ROUGH = 1e-1, FINE = 1e-3;
 
+/** By how much a solve may miss its aim before a more accurate factorisation is called for. */
+const SHORTFALL = 100;
+
 /** A complement of at most this order, or with this share of its entries, is held dense. */
 const SMALL_ORDER = 300, DENSE_SHARE = 0.2;
 
@@ -62,7 +65,7 @@ export class SchurNewtonSystem implements NewtonSystem {
     this.#cones = cones.filter((cone) => cone instanceof SemidefiniteCone);
     this.#complement = chooseComplement(problem, cones);
     this.#columns = Array.from({ length: 6 }, () => new Float64Array(c.length));
-    this.#rows = Array.from({ length: 4 }, () => new Float64Array(b.length));
+    this.#rows = Array.from({ length: 5 }, () => new Float64Array(b.length));
   }
 
   applyA(x: Float64Array, out: Float64Array): void {
@@ -78,13 +81,18 @@ export class SchurNewtonSystem implements NewtonSystem {
   }
 
   solve(x: Float64Array, y: Float64Array, rough: boolean): void {
-    const [right] = this.#columns, [work] = this.#rows;
+    const [right] = this.#columns, [work, , , , rightY] = this.#rows;
+    const target = Math.max(this.negligible, (rough ? ROUGH : FINE) * maxNorm(x));
     right.set(x);
+    rightY.set(y);
     work.fill(0);
     for (const cone of this.#cones) cone.unweigh(y, work);
     addTransposedProduct(1, this.#problem.A, work, x);
     this.#eliminate(x, y);
-    this.#correct(x, y, Math.max(this.negligible, (rough ? ROUGH : FINE) * maxNorm(right)));
+    if (this.#correct(x, y, target) <= SHORTFALL * target || !this.#complement.sharpen?.()) return;
+    x.set(right);
+    y.set(rightY);
+    this.solve(x, y, rough);
   }
 
   /** Solves with the complement, whose right-hand side x already has the semidefinite rows' share in it. */
@@ -105,8 +113,8 @@ export class SchurNewtonSystem implements NewtonSystem {
     addTransposedProduct(alpha, A, y, out);
   }
 
-  /** Conjugate gradients on a definite complement, and iterative refinement on any other. Keeps the best iterate. */
-  #correct(x: Float64Array, y: Float64Array, target: number): void {
+  /** Conjugate gradients on a definite complement, and iterative refinement on any other. Returns the least residual. */
+  #correct(x: Float64Array, y: Float64Array, target: number): number {
     const [right, residual, image, trialX, zx, px] = this.#columns, [, trialY, zy, py] = this.#rows;
     const { definite } = this.#complement;
     const measure = (x: Float64Array, y: Float64Array): number => {
@@ -115,7 +123,7 @@ export class SchurNewtonSystem implements NewtonSystem {
       return maxNorm(residual);
     };
     let least = measure(x, y), previous = Infinity;
-    if (least <= target) return;
+    if (least <= target) return least;
     trialX.set(x);
     trialY.set(y);
     px.fill(0);
@@ -131,7 +139,7 @@ export class SchurNewtonSystem implements NewtonSystem {
       axpy(1, zy, py);
       this.#addImage(1, px, py, image.fill(0));
       const length = definite ? dot(px, residual) / dot(px, image) : 1;
-      if (!Number.isFinite(length)) return;
+      if (!Number.isFinite(length)) break;
       axpy(length, px, trialX);
       axpy(length, py, trialY);
       const error = measure(trialX, trialY);
@@ -141,5 +149,6 @@ export class SchurNewtonSystem implements NewtonSystem {
       x.set(trialX);
       y.set(trialY);
     }
+    return least;
   }
 }

@@ -1,5 +1,6 @@
 // One semidefinite block's share of the Schur complement, tr(Aᵢ·V·Aⱼ·V) for V = (RRᵀ)⁻¹. As in Fujisawa, Kojima and
 // Nakata (1997), the matrices are taken densest first, and V·Aᵢ·V is formed whole only if enough of it is needed.
+import type { Matrix } from "../../linalg/dense/matrix.ts";
 import { blasModule } from "../../linalg/kernels/wasm/blas.js";
 import { withScratch, type Workspace } from "../../linalg/kernels/workspace.ts";
 import type { SparseMatrix } from "../../linalg/sparse/matrix.ts";
@@ -70,7 +71,23 @@ export class SchurBlock {
     });
   }
 
-  /** Writes the k rows of V and of Aᵢ·V that matter to `left` and `right`, so that V·Aᵢ·V = leftᵀ·right. Returns k. */
+  /** Writes the lower triangle of each R⁻¹·Aᵢ·R⁻ᵀ, with its norm kept, to its variable's column from row `top`. */
+  writeScaled({ rows, data }: Matrix, top: number): void {
+    const { variables, cone: { order: n, size, inverseR } } = this;
+    withScratch((workspace) => {
+      const r = workspace.put(inverseR.data), [left, right, whole] = [0, 1, 2].map(() => workspace.allocate(size));
+      for (let i = 0; i < variables.length; i++) {
+        const k = this.#factors(workspace, i, r, left, right, whole), { f64 } = workspace;
+        workspace.kernels(blasModule).gemmLower(true, false, n, n, k, 1, left, k, right, k, 0, whole, n);
+        for (let col = 0, at = top + variables[i] * rows; col < n; col++) {
+          data[at++] = f64[whole + col * (n + 1)];
+          for (let row = col + 1; row < n; row++) data[at++] = Math.SQRT2 * f64[whole + row + col * n];
+        }
+      }
+    });
+  }
+
+  /** Writes the k rows of V and of Aᵢ·V that matter to `left` and `right`, so that VᵀAᵢV = leftᵀ·right. Returns k. */
   #factors(workspace: Workspace, i: number, v: number, left: number, right: number, spare: number): number {
     const n = this.cone.order, { f64 } = workspace, first = this.#starts[i], end = this.#starts[i + 1];
     const rows = this.#rows, cols = this.#cols, values = this.#values;
