@@ -16,7 +16,7 @@ export interface Scaling {
 
 const GEOMETRIC_PASSES = 4;
 /** A slack this many times the typical right-hand side would dominate the starting point. */
-const HUGE = 1e3;
+const HUGE = 1e4;
 
 const bits = new DataView(new ArrayBuffer(8));
 
@@ -115,7 +115,7 @@ export function equilibrate(problem: Conic, { dampHugeBounds = true } = {}): Sca
       : leaders[i] === i
       ? powerOfTwo(1 / Math.abs(b[i]))
       : rows[i - 1];
-    if (dampHugeBounds && loose[i] && b[i] * rows[i] > HUGE) damping[i] = powerOfTwo(HUGE / (b[i] * rows[i]));
+    if (dampHugeBounds && loose[i] && b[i] * rows[i] > HUGE) damping[i] = powerOfTwo(1 / (b[i] * rows[i]));
     rows[i] *= damping[i];
   }
   for (let j = 0; j < c.length; j++) columns[j] *= unit;

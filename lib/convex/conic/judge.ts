@@ -21,6 +21,8 @@ export class ConicJudge {
   /** The best x as a ray of descent, and its error. */
   readonly ray: { vector: Float64Array; error: number };
   readonly #rowTerms: Float64Array;
+  /** The rounding error of τ² times the objective. A gap below it, at a point far out along a flat valley, is luck. */
+  #rounding = 0;
   /** The sizes of x and y that b and c suggest. A certificate must rule out points far larger than these. */
   readonly #xSize: number;
   readonly #ySize: number;
@@ -43,7 +45,7 @@ export class ConicJudge {
   assess(loop: InteriorPoint): Assessment {
     const { cost } = this.scaling, { tau } = loop.point, xHx = loop.xHx / tau / tau, cx = loop.cx / tau;
     const dual = this.#dualError(loop), primal = this.#primalError(loop);
-    const gap = Math.max(Math.abs(xHx + cx + loop.by / tau), loop.sy / tau / tau);
+    const gap = Math.max(Math.abs(xHx + cx + loop.by / tau), loop.sy / tau / tau, this.#rounding / tau / tau);
     return {
       objective: (xHx / 2 + cx) / cost + this.constant,
       primal,
@@ -54,23 +56,25 @@ export class ConicJudge {
     };
   }
 
-  /** Also sums the sizes of each row's terms, in the same pass over A. */
+  /** The same pass sums the sizes of the terms of each row and of the objective. */
   #dualError({ point: { x, y, tau }, dualResidual }: InteriorPoint): number {
     const { H, c, A: { columnStarts, rowIndices, values } } = this.scaled, { columns, cost } = this.scaling;
     const rowTerms = this.#rowTerms.fill(0);
-    let error = 0;
+    let error = 0, objectiveTerms = 0;
     for (let j = 0, k = 0; j < c.length; j++) {
       let terms = 0;
+      for (let p = H.columnStarts[j]; p < H.columnStarts[j + 1]; p++) {
+        terms += Math.abs(H.values[p] * x[H.rowIndices[p]]);
+      }
+      objectiveTerms += Math.abs(x[j]) * (terms + tau * Math.abs(c[j]));
       for (const end = columnStarts[j + 1], xj = x[j]; k < end; k++) {
         terms += Math.abs(values[k] * y[rowIndices[k]]);
         rowTerms[rowIndices[k]] += Math.abs(values[k] * xj);
       }
-      for (let p = H.columnStarts[j]; p < H.columnStarts[j + 1]; p++) {
-        terms += Math.abs(H.values[p] * x[H.rowIndices[p]]);
-      }
       const size = Math.max(tau * Math.max(Math.min(1, columns[j] * cost), Math.abs(c[j])), CANCELLATION * terms);
       error = Math.max(error, Math.abs(dualResidual[j]) / size);
     }
+    this.#rounding = 1e-17 * objectiveTerms;
     return error;
   }
 

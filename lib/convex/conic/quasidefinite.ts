@@ -3,7 +3,7 @@ import type { SparseMatrix } from "../../linalg/sparse/matrix.ts";
 
 /** Added to each pivot, with its sign, when the order is fixed and when pivots are chosen. */
 const STATIC_REGULARIZATION = 1e-9;
-const PIVOTED_REGULARIZATION = 1e-14;
+const PIVOTED_REGULARIZATION = 1e-13;
 const MOST_REFINEMENTS = 6;
 
 /**
@@ -15,7 +15,7 @@ export class QuasidefiniteSolver {
   /** The largest residuals wanted in the first `split` equations and in the rest. */
   firstAccuracy = 1e-8;
   secondAccuracy = 1e-8;
-  /** The size of the later unknowns over that of the first `split`. The regularisation is shared out accordingly. */
+  /** Multiplies the regularisation of the first `split` unknowns and divides that of the rest. */
   balance = 1;
   /** Whether pivots are being chosen. */
   pivoting = false;
@@ -46,7 +46,7 @@ export class QuasidefiniteSolver {
     regularized.set(values);
     const first = shift * this.balance, second = shift / this.balance;
     for (let j = 0; j < cols; j++) regularized[columnStarts[j]] += signs[j] * (j < this.split ? first : second);
-    if (pivoting) return this.#ldl.factor(regularized, { threshold: 1e-4, tiny: 1e-30 }).finite;
+    if (pivoting) return this.#ldl.factor(regularized, { tiny: 1e-30 }).finite;
     if (this.#ldl.factor(regularized, { signs, tiny: Math.min(first, second) / 100, replacement: 1e-5 }).finite) {
       return true;
     }

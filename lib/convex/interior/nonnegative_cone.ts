@@ -54,8 +54,10 @@ export class NonnegativeCone implements Cone {
   }
 
   primalStepLength(s: Float64Array, ds: Float64Array, limit: number): number {
-    for (let i = this.start, end = i + this.size; i < end; i++) if (s[i] + limit * ds[i] < 0) limit = -s[i] / ds[i];
-    return limit;
+    // The unary plus lets V8 keep the running minimum unboxed.
+    let length = +limit;
+    for (let i = this.start, end = i + this.size; i < end; i++) if (s[i] + length * ds[i] < 0) length = -s[i] / ds[i];
+    return length;
   }
 
   dualStepLength(y: Float64Array, dy: Float64Array, limit: number): number {
