@@ -23,7 +23,7 @@ Deno.test("readMatrixMarket fills in each symmetry, and leaves the diagonal sing
 
 Deno.test("readMatrixMarket names what is wrong, before it allocates", async () => {
   const faults = [
-    ["coordinate real general / 2 2 3 / 1 1 4 / 2 1 -1", "3 entries were declared and 2 found"],
+    ["coordinate real general / 2 2 3 / 1 1 4 / 2 2 7", "3 entries were declared and 2 found"],
     ["coordinate real general / 2 2 1 / 1 1 4 / 2 1 -1", "1 entry was declared and 2 found"],
     ["coordinate real general / 2 2 1 / 0 1 4", "(line 3) as a row index"],
     ["coordinate real symmetric / 2 2 2 / 1 2 4 / 2 1 4", "one triangle"],

@@ -1,4 +1,5 @@
-import { assertEquals, assertRejects } from "@std/assert";
+import { assertAlmostEquals, assertEquals, assertRejects } from "@std/assert";
+import { solveQp } from "../../lib/convex/mod.ts";
 import { readMps } from "../../lib/io/mod.ts";
 import { bytes, MPS } from "./samples.ts";
 
@@ -20,6 +21,7 @@ Deno.test("readMps takes the first N row as the objective, and keeps RANGES", as
     "NAME T\nROWS\n N cost\n N note\n G r\nCOLUMNS\n x cost -1 note 4\n x r 1\nRHS\n b r 2\nRANGES\n g r 3\nENDATA";
   const { c, A, rowLower, rowUpper, about } = await read(text);
   assertEquals([[...c], A.toArray(), [...rowLower], [...rowUpper]], [[-1], [[1]], [2], [5]]);
+  assertAlmostEquals(solveQp(await read(text)).objective, -5, 1e-7);
   assertEquals(about.notes, ["N rows other than the objective were left out"]);
   assertEquals([...(await read(text.replace("ROWS", "OBJNAME note\nROWS"))).c], [4]);
 });

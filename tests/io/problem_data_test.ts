@@ -1,4 +1,5 @@
 import { assert, assertAlmostEquals, assertEquals } from "@std/assert";
+import { solveConic, solveQp } from "../../lib/convex/mod.ts";
 import { readMps, readNl, readSdpa } from "../../lib/io/mod.ts";
 import { dataTest, referenceRows } from "../support/data.ts";
 import { valuesAt } from "./nl_values.ts";
@@ -22,6 +23,24 @@ dataTest("readSdpa finds the listed sizes in every file of sdplib", "sdplib", as
     assertEquals([A.cols, order, cones.length], [+row.m, +row.n, +row.blocks], row.name);
   }
 });
+
+// Between them these have ranges, blanks in names, blank set names, constants, Hessians and several blocks.
+const SOLVED = {
+  netlib: ["boeing2", "forplan", "gfrd-pnc"],
+  "maros-meszaros": ["HS21", "HS118", "QAFIRO"],
+  sdplib: ["truss1", "control1"],
+};
+
+for (const [set, names] of Object.entries(SOLVED)) {
+  dataTest(`files of ${set}, as read, solve to their published values`, set, async (folder) => {
+    const rows = await referenceRows(folder);
+    for (const name of names) {
+      const { file, optimal_value: value } = rows.find((row) => row.name === name)!, path = `${folder}/${file}`;
+      const { objective } = set === "sdplib" ? solveConic(await readSdpa(path)) : solveQp(await readMps(path));
+      assertAlmostEquals(objective, +value, 1e-6 * Math.abs(+value), name);
+    }
+  });
+}
 
 for (const set of ["hock-schittkowski", "minlplib"]) {
   dataTest(`as readNl reads ${set}, each listed point is feasible and has the listed value`, set, async (folder) => {

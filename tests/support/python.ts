@@ -1,33 +1,12 @@
-// Tests that use Python as an independent peer. COSTATE_PYTHON names the interpreter, if it is not the system's.
+// Tests that use Python as an independent peer.
+import { missingPython, pythonCommand } from "../../tools/support/python.ts";
 
-function granted(name: "read" | "write" | "run" | "env"): boolean {
-  return Deno.permissions.querySync({ name }).state === "granted";
+function granted(permission: Deno.PermissionDescriptor): boolean {
+  return Deno.permissions.querySync(permission).state === "granted";
 }
 
-function variable(name: string): string | undefined {
-  return Deno.permissions.querySync({ name: "env", variable: name }).state === "granted"
-    ? Deno.env.get(name)
-    : undefined;
-}
-
-const interpreters = new Map<string, string | undefined>();
-
-/** The first interpreter that has all the modules. */
-function interpreterWith(modules: string[]): string | undefined {
-  const probe = `import importlib.util, sys; sys.exit(not all(map(importlib.util.find_spec, ${
-    JSON.stringify(modules)
-  })))`;
-  const works = (command: string): boolean => {
-    try {
-      return new Deno.Command(command, { args: ["-c", probe] }).outputSync().success;
-    } catch {
-      return false;
-    }
-  };
-  const chosen = variable("COSTATE_PYTHON"), candidates = chosen ? [chosen] : ["/usr/bin/python3", "python3"];
-  if (!interpreters.has(probe)) interpreters.set(probe, candidates.find(works));
-  return interpreters.get(probe);
-}
+const allowed = (["run", "read", "write", "env"] as const).every((name) => granted({ name }));
+const required = granted({ name: "env", variable: "COSTATE_REQUIRE_PEERS" }) && Deno.env.get("COSTATE_REQUIRE_PEERS");
 
 /** Runs a script in the test's folder and gives what it printed. It throws if the script fails. */
 export type Python = (script: string) => Promise<string>;
@@ -41,18 +20,17 @@ export function pythonTest(
   modules: string[],
   body: (python: Python, folder: string) => void | Promise<void>,
 ): void {
-  const allowed = granted("run") && granted("read") && granted("write");
-  const command = allowed ? interpreterWith(modules) : undefined;
-  const need = allowed ? `Python with ${modules.join(" and ")}` : "--allow-run --allow-read --allow-write";
-  const ignore = !command && !variable("COSTATE_REQUIRE_PEERS");
+  const obstacle = allowed ? missingPython(modules) : "needs --allow-run --allow-read --allow-write --allow-env";
+  const ignore = obstacle !== undefined && !required;
   Deno.test({
-    name: ignore ? `${name} (skipped: needs ${need})` : name,
+    name: ignore ? `${name} (skipped: ${obstacle})` : name,
     ignore,
     async fn() {
-      if (!command) throw new Error(`COSTATE_REQUIRE_PEERS is set, and this test needs ${need}`);
+      if (obstacle) throw new Error(`Cannot skip this test as COSTATE_REQUIRE_PEERS is set: ${obstacle}`);
       const cwd = await Deno.makeTempDir(), decoder = new TextDecoder();
       const python: Python = async (script) => {
-        const { success, stdout, stderr } = await new Deno.Command(command, { args: ["-c", script], cwd }).output();
+        const { success, stdout, stderr } = await new Deno.Command(pythonCommand(), { args: ["-c", script], cwd })
+          .output();
         if (!success) throw new Error(`Python failed:\n${decoder.decode(stderr)}`);
         return decoder.decode(stdout);
       };
