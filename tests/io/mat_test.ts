@@ -23,6 +23,13 @@ Deno.test("doubles that a MAT-file stores as bytes come back as doubles", async 
   assertEquals(A.plus(A).toArray(), [[400, 200]]);
 });
 
+Deno.test("a field that a struct repeats is kept under another name", async () => {
+  const scalar = (value: number) => [...fileOf(6, 1, 1, [2, 0, 1, 0, value, 0, 0, 0]).subarray(128)];
+  const names = [...words(0x40005, 2, 0x40001), ...bytes("x\0x\0")];
+  const read = await readMat<object>(fileOf(2, 1, 1, [...names, ...scalar(3), ...scalar(4)]));
+  assertEquals(read, { A: { x: matrix([[3]]), _1_x: matrix([[4]]) } });
+});
+
 Deno.test("readMat refuses sizes that the file cannot back, and deep nesting", async () => {
   await assertRejects(() => readMat(fileOf(6, 1e6, 1e6, [2, 0, 2, 0, 200, 100, 0, 0])), SyntaxError, "damaged");
   await assertRejects(() => readMat(fileOf(1, 1e6, 1e6, [])), Error, "Cannot read");

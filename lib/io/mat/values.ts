@@ -136,6 +136,18 @@ export function nested(file: InputFile, size: readonly number[], elements: MatVa
   return along(0, 0, 1);
 }
 
+/** Some files repeat a field. The repeats of "x" become "_1_x", "_2_x" and so on, as in SciPy. */
+function distinctNames(file: InputFile, names: readonly string[]): string[] {
+  const seen = new Map<string, number>();
+  const keys = names.map((name) => {
+    const earlier = seen.get(name) ?? 0;
+    seen.set(name, earlier + 1);
+    return earlier === 0 ? name : `_${earlier}_${name}`;
+  });
+  if (new Set(keys).size < keys.length) throw file.error("a struct has two fields of the same name");
+  return keys;
+}
+
 /** `field(k, f)` reads field f of element k. It is called in the order of a level 5 file. */
 export function structValue(
   file: InputFile,
@@ -144,10 +156,10 @@ export function structValue(
   field: (k: number, f: number) => MatValue,
 ): MatStruct | MatValue[] {
   const length = entryCount(size), elements: MatStruct[] = [];
-  if (new Set(names).size < names.length) throw file.error("a struct has two fields of the same name");
+  const keys = distinctNames(file, names);
   file.reserveItems(length * (names.length + 1));
   // Unlike assignment, fromEntries makes a plain field of "__proto__".
-  for (let k = 0; k < length; k++) elements.push(Object.fromEntries(names.map((name, f) => [name, field(k, f)])));
+  for (let k = 0; k < length; k++) elements.push(Object.fromEntries(keys.map((name, f) => [name, field(k, f)])));
   return length === 1 ? elements[0] : nested(file, size, elements);
 }
 
