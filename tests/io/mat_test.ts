@@ -30,6 +30,10 @@ Deno.test("a field that a struct repeats is kept under another name", async () =
   assertEquals(read, { A: { x: matrix([[3]]), _1_x: matrix([[4]]) } });
 });
 
+Deno.test("1 × 1 text with no character is empty", async () => {
+  assertEquals(await readMat<object>(fileOf(4, 1, 1, words(4, 0))), { A: "" });
+});
+
 Deno.test("readMat refuses sizes that the file cannot back, and deep nesting", async () => {
   await assertRejects(() => readMat(fileOf(6, 1e6, 1e6, [2, 0, 2, 0, 200, 100, 0, 0])), SyntaxError, "damaged");
   await assertRejects(() => readMat(fileOf(1, 1e6, 1e6, [])), Error, "Cannot read");

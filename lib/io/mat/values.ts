@@ -169,6 +169,8 @@ export function textValue(
   size: readonly number[],
   codes: ArrayLike<number>,
 ): string | MatValue[] {
+  // Some writers store empty text as 1 × 1 with no character.
+  if (codes.length === 0 && entryCount(size) === 1) return "";
   checkCount(file, size, codes.length);
   const [rows, cols, ...pages] = size, length = rows * entryCount(pages);
   if (length === 0) return "";
