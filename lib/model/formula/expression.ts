@@ -12,7 +12,15 @@ type Operand = Expression | number;
 /** A parsed formula. Make one with `expr`, `variables` or `sum`. Its names get their meaning from the model that uses it. */
 export class Expression {
   /** @ignore */
-  constructor(readonly program: Program, readonly slots: readonly Operand[] = []) {}
+  readonly program: Program;
+  /** @ignore */
+  readonly slots: readonly Operand[];
+
+  /** @ignore */
+  constructor(program: Program, slots: readonly Operand[] = []) {
+    this.program = program;
+    this.slots = slots;
+  }
 
   /** Text that reads back as the same formula, also inside a longer string. */
   toString(): string {

@@ -48,16 +48,16 @@ export const OPERATORS: ReadonlyMap<string, Builtin["build"]> = new Map(Object.e
   not: (g, [a]) => g.not(a),
 }));
 
-export const COMPARISONS = {
+export type Comparison = "<" | "<=" | ">" | ">=" | "==" | "!=";
+
+export const COMPARISONS: Readonly<Record<Comparison, (g: Graph, a: Node, b: Node) => Node>> = {
   "<": (g, a, b) => g.less(a, b),
   "<=": (g, a, b) => g.lessOrEqual(a, b),
   ">": (g, a, b) => g.less(b, a),
   ">=": (g, a, b) => g.lessOrEqual(b, a),
   "==": (g, a, b) => g.equal(a, b),
   "!=": (g, a, b) => g.not(g.equal(a, b)),
-} satisfies Record<string, (g: Graph, a: Node, b: Node) => Node>;
-
-export type Comparison = keyof typeof COMPARISONS;
+};
 
 /** Names that have a value unless the model gives them another. */
 export const CONSTANTS: ReadonlyMap<string, number> = new Map([

@@ -28,6 +28,7 @@ export function checkName(check: Check, where: string, name: unknown): string {
 export class Scope {
   readonly #names = new Map<string, Node>();
   readonly #built = new Map<Expression, Node>();
+  readonly #constantsUsed = new Set<string>();
 
   /** Errors are worded by `check`. */
   constructor(readonly check: Check, readonly graph: Graph = new Graph()) {}
@@ -42,6 +43,18 @@ export class Scope {
     if (this.#names.has(name)) throw this.check.rangeError(`each name must have one meaning: "${name}" has two`);
     this.#names.set(name, node);
     return node;
+  }
+
+  /** Lets each name stand for its formula, which may use the names before it. */
+  defineFormulas(where: string, formulas: readonly (readonly [string, unknown])[]): void {
+    for (const [name, formula] of formulas) {
+      if (this.#constantsUsed.has(name)) {
+        throw this.check.rangeError(
+          `${where}.${name} must come before its first use: "${name}" was read as the constant`,
+        );
+      }
+      this.define(checkName(this.check, where, name), this.value(`${where}.${name}`, formula));
+    }
   }
 
   /** The node of a formula. `where` names the argument in errors. */
@@ -146,7 +159,10 @@ export class Scope {
   }
 
   #undeclared(name: string, beforeBracket = false): Node {
-    if (CONSTANTS.has(name)) return this.graph.constant(CONSTANTS.get(name)!);
+    if (CONSTANTS.has(name)) {
+      this.#constantsUsed.add(name);
+      return this.graph.constant(CONSTANTS.get(name)!);
+    }
     if (FUNCTIONS.has(name)) throw new Fault(`must give the function "${name}" brackets, as in ${name}(x)`);
     const known = [...this.#names.keys(), ...beforeBracket ? FUNCTIONS.keys() : []];
     const nearest = nearestName(name, known.length > 0 ? known : CONSTANTS.keys());

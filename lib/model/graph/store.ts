@@ -19,13 +19,13 @@ function hash(op: number, a: Node, b: Node, c: Node): number {
 /** The nodes of a graph, each stored once. The arrays are replaced as they grow: do not keep them while building. */
 export class NodeStore {
   size = 0;
-  ops = new Uint8Array(64);
+  ops: Uint8Array = new Uint8Array(64);
   /** Three for each node. */
-  operands = new Int32Array(3 * 64);
+  operands: Int32Array = new Int32Array(3 * 64);
   /** The values of the constants. */
-  values = new Float64Array(64);
+  values: Float64Array = new Float64Array(64);
   /** 1 where a branch that is not taken makes the node exactly zero. */
-  gated = new Uint8Array(64);
+  gated: Uint8Array = new Uint8Array(64);
   #constants = new Map<number, Node>();
   /** Open addressing, at most half full. */
   #table = new Int32Array(128).fill(NONE);
