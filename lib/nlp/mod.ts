@@ -1,6 +1,10 @@
 /**
- * Nonlinear programs.
+ * Nonlinear programs, with or without integer variables.
  *
  * @module
  */
-export {};
+export { askTellNlp, type AskTellProblem, type AskTellSolver, type NlpEvaluation } from "./ask_tell.ts";
+export type { NlpMethods } from "./methods.ts";
+export type { FormulaNlp, FunctionNlp, LinearRows, NlpVariable, NonlinearProgram, SafeSet } from "./problem.ts";
+export type { NlpCounts, NlpResult, NlpRow } from "./result.ts";
+export { type NlpOptions, type NlpWarmStart, solveNlp } from "./solve_nlp.ts";

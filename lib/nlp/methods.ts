@@ -1,0 +1,13 @@
+// The table of methods. A new one adds its import, a member of NlpMethods and an entry of METHODS.
+import type { NlpMethod } from "./shared/method.ts";
+
+/** For each method of `solveNlp`, the types of its own `options` and of its result's `details`. */
+export interface NlpMethods {
+  /** Chosen from the problem. */
+  "automatic": { options: unknown; details: unknown };
+}
+
+/** A method, whatever its options. */
+export type AnyNlpMethod = Omit<NlpMethod<never, unknown, unknown>, "optionNames"> & { optionNames: readonly string[] };
+
+export const METHODS: Record<string, AnyNlpMethod> = {};

@@ -1,0 +1,69 @@
+// The first derivatives that the user did not give.
+import { type DifferenceOptions, Differences } from "../../smooth/differences.ts";
+import type { Point } from "./nlp.ts";
+import type { Model } from "./model.ts";
+
+/** A method may change these at any time. */
+export interface DerivativeSettings extends DifferenceOptions {
+  /**
+   * Slopes in the integer variables. "grid" takes those that are missing from the neighbours x ± 1, so that functions
+   * are never asked for fractional values; "always-grid" does so even if exact ones exist; "small-step" treats these
+   * variables like any other.
+   */
+  integers: "grid" | "always-grid" | "small-step";
+}
+
+export class MissingDerivatives {
+  /** Differences of the vector (f, c). Parts with exact derivatives are left at zero, and so cost nothing. */
+  readonly #differences: Differences;
+  readonly #centre: Float64Array;
+  readonly #column: Float64Array;
+  readonly #isInteger: Uint8Array;
+  #neighbours: [Point, Point] | undefined;
+
+  constructor(
+    readonly model: Model,
+    readonly missing: Uint8Array,
+    sample: (x: Float64Array, out: Float64Array) => void,
+  ) {
+    this.#differences = new Differences(sample, missing.length, model.differences);
+    this.#centre = new Float64Array(missing.length);
+    this.#column = new Float64Array(missing.length);
+    this.#isInteger = new Uint8Array(model.n);
+    for (const j of model.integer) this.#isInteger[j] = 1;
+  }
+
+  /** Completes g and J. */
+  fill(point: Point): void {
+    const { model, missing } = this, { integers } = model.differences, any = model.usesDifferences;
+    point.amplification.fill(0);
+    if (!any && integers !== "always-grid") return;
+    for (let i = 0; i < missing.length; i++) this.#centre[i] = !missing[i] ? 0 : i === 0 ? point.f : point.c[i - 1];
+    for (let j = 0; j < model.n; j++) {
+      const onGrid = this.#isInteger[j] === 1 && integers !== "small-step";
+      if (onGrid) this.#gridSlopes(point, j);
+      else if (any) {
+        this.#differences.column(point.x, this.#centre, j, this.#column);
+        point.amplification[j] = this.#differences.amplification;
+      } else continue;
+      const all = onGrid && integers === "always-grid", { columnStarts, rowIndices, values } = point.J;
+      if (all || missing[0]) point.g[j] = this.#column[0];
+      for (let k = columnStarts[j]; k < columnStarts[j + 1]; k++) {
+        if (all || missing[rowIndices[k] + 1]) values[k] = this.#column[rowIndices[k] + 1];
+      }
+    }
+  }
+
+  /** Central between the two neighbours, one-sided if only one can be evaluated. Each may become the model's best point. */
+  #gridSlopes(point: Point, j: number): void {
+    const { model } = this, column = this.#column;
+    const [below, above] = (this.#neighbours ??= [model.point(), model.point()]).map((neighbour, side) => {
+      neighbour.x.set(point.x);
+      const value = neighbour.x[j] += 2 * side - 1;
+      return value >= model.lower[j] && value <= model.upper[j] && model.evaluate(neighbour) ? neighbour : point;
+    });
+    const width = above.x[j] - below.x[j] || 1;
+    column[0] = (above.f - below.f) / width;
+    for (let i = 0; i < model.m; i++) column[i + 1] = (above.c[i] - below.c[i]) / width;
+  }
+}
