@@ -7,7 +7,7 @@ import { checkGroups, OCP_FIELDS, type OcpStructure, readStructure } from "./pro
 import type { OcpCoupling, OcpQpProblem, OcpTerminal } from "./problem/types.ts";
 import { readVectors } from "./problem/vectors.ts";
 import { type OcpQpResult, toResult } from "./result.ts";
-import { copyVectors, shiftPoint, type StagePoint, type StageQp } from "./stage/qp.ts";
+import { assignStageQp, haveSameSizes, shiftPoint, type StagePoint, type StageQp } from "./stage/qp.ts";
 import type { StageSolver } from "./stage/solver.ts";
 
 /** The problem of a controller. Each step gives the initial state, so `x0` may be left out. */
@@ -90,7 +90,7 @@ class Controller implements LinearMpc {
 
   reset(): void {
     this.#guess = this.#lastInput = undefined;
-    copyVectors(this.#readVectors(this.#problem, this.#structure), this.#solver.qp);
+    assignStageQp(this.#readVectors(this.#problem, this.#structure), this.#solver.qp);
   }
 
   #readVectors(problem: LinearMpcProblem, structure: OcpStructure): StageQp {
@@ -105,13 +105,11 @@ class Controller implements LinearMpc {
     checkGroups(check, problem);
     const qp = this.#readVectors(problem, structure), state = check.vector("x", x, structure.sizes.states[0]);
     const old = this.#solver.qp;
-    if (reread && !(qp.layout.equals(old.layout) && qp.lower.length === old.lower.length)) {
+    if (reread && !haveSameSizes(qp, old)) {
       this.#solver = this.#method.create(qp);
       this.#guess = undefined;
     } else {
-      copyVectors(qp, old);
-      old.stages = qp.stages;
-      old.coupling = qp.coupling;
+      assignStageQp(qp, old);
       if (reread) this.#solver.reload();
     }
     this.#problem = problem;

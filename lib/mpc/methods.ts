@@ -25,6 +25,8 @@ const METHODS: Record<MethodName, OcpQpMethod<OcpQpOptions>> = {
 export interface ChosenMethod {
   name: MethodName;
   settings: Settings<OcpQpRow>;
+  /** Whether it is the default method with none of its own options set. */
+  isDefault: boolean;
   /** Without a workspace the solver owns one. */
   create(qp: StageQp, workspace?: Workspace): StageSolver;
 }
@@ -33,5 +35,6 @@ export function chooseMethod(check: Check, options: OcpQpOptions): ChosenMethod 
   const { method: given = "riccati-ipm" } = check.fields("options", options);
   const name = check.choice("method", given, Object.keys(METHODS) as MethodName[]), method = METHODS[name];
   const settings = resolveOptions(check, options, method.defaults, ["method", "warmStart", ...method.options]);
-  return { name, settings, create: method.configure(check, options) };
+  const isDefault = method === RICCATI_IPM && method.options.every((key) => !(key in options));
+  return { name, settings, isDefault, create: method.configure(check, options) };
 }

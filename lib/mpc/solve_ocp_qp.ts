@@ -7,6 +7,8 @@ import { readStructure } from "./problem/structure.ts";
 import type { OcpQpProblem } from "./problem/types.ts";
 import { readVectors } from "./problem/vectors.ts";
 import { type OcpQpResult, toResult } from "./result.ts";
+import { withDefaultSolver } from "./spare_solver.ts";
+import type { StageSolver } from "./stage/solver.ts";
 
 const check = new Check("solve the optimal control problem");
 
@@ -34,8 +36,9 @@ export function solveOcpQp(problem: OcpQpProblem, options: OcpQpOptions = {}): O
   const method = chooseMethod(check, options), run = new Run("Optimal control", method.settings);
   const structure = readStructure(check, problem), qp = readVectors(check, problem, structure);
   const guess = options.warmStart === undefined ? undefined : readWarmStart(check, options.warmStart, structure, qp);
-  return withScratch((workspace) => {
-    const solver = method.create(qp, workspace);
-    return toResult(run, method.name, structure, solver, solver.solve(run, guess));
-  });
+  const solve = (solver: StageSolver): OcpQpResult =>
+    toResult(run, method.name, structure, solver, solver.solve(run, guess));
+  return method.isDefault
+    ? withDefaultSolver(qp, solve)
+    : withScratch((workspace) => solve(method.create(qp, workspace)));
 }

@@ -5,7 +5,7 @@ import type { Matrix } from "../linalg/dense/matrix.ts";
 import type { OcpQpProblem } from "../mpc/problem/types.ts";
 
 /** The oscillating masses as a problem for `solveOcpQp` or `linearMpc`. Its A and B are also the plant. */
-export interface OscillatingMasses extends OcpQpProblem {
+export interface OscillatingMasses extends Omit<OcpQpProblem, "b"> {
   /** Positions, then velocities. */
   x0: Float64Array;
   /** The dynamics over one sample of 0.5. */

@@ -2,7 +2,7 @@ import { choleskyFactor, solveWithCholesky } from "../../linalg/dense/cholesky.t
 import { Matrix } from "../../linalg/dense/matrix.ts";
 import type { StageOperators } from "../stage/operators.ts";
 import { zeroVectors } from "../stage/qp.ts";
-import { type KktVectors, RiccatiKkt, type StageKkt, subtractPull } from "./kkt.ts";
+import { type KktVectors, RiccatiKkt, type StageKkt } from "./kkt.ts";
 
 /** An input held only by coupling rows gets this share of the cost's curvature, and refinement takes it out again. */
 const REGULARIZATION = 1e-10;
@@ -58,7 +58,7 @@ export class CoupledKkt implements StageKkt {
 
   solve(vectors: KktVectors): void {
     const { operators } = this, { g, b, pull, z, y, values } = vectors, first = this.#first, weights = this.#weights;
-    subtractPull(operators, vectors, false);
+    operators.addConstraintsTransposed(pull, g, -1, false);
     operators.recursion.solve(g, b, z);
     operators.multiplyConstraints(z, values);
     for (let i = first; i < weights.length; i++) {

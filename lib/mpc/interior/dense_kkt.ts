@@ -5,7 +5,7 @@ import { Matrix } from "../../linalg/dense/matrix.ts";
 import { multiply } from "../../linalg/dense/product.ts";
 import { axpy } from "../../linalg/vector.ts";
 import type { StageOperators } from "../stage/operators.ts";
-import { conditionNumber, type KktVectors, type StageKkt, subtractPull } from "./kkt.ts";
+import { conditionNumber, type KktVectors, type StageKkt } from "./kkt.ts";
 
 /** An input with neither cost nor effect would make the matrix singular. */
 const IDLE_PIVOT = 1e-13;
@@ -78,8 +78,8 @@ export class AugmentedKkt extends DenseKkt {
   }
 
   solve(vectors: KktVectors): void {
-    const { g, b, z, y, values } = vectors, { variableCount: n, stateCount: m } = this.operators.qp.layout;
-    subtractPull(this.operators, vectors);
+    const { g, b, pull, z, y, values } = vectors, { variableCount: n, stateCount: m } = this.operators.qp.layout;
+    this.operators.addConstraintsTransposed(pull, g, -1);
     const solution = this.factored!.solve(new Float64Array(n + m).map((_, i) => i < n ? -g[i] : -b[i - n]));
     z.set(solution.subarray(0, n));
     y.set(solution.subarray(n));
@@ -118,13 +118,13 @@ export class CondensedKkt extends DenseKkt {
   }
 
   solve(vectors: KktVectors): void {
-    const { g, b, z, y, values } = vectors, { layout, stages } = this.operators.qp;
+    const { g, b, pull, z, y, values } = vectors, { layout, stages } = this.operators.qp;
     const point = new Float64Array(layout.variableCount), gradient = new Float64Array(point.length);
     const updateGradient = (): void => {
       this.multiplyWeighted(point, gradient);
       for (let j = 0; j < gradient.length; j++) gradient[j] += g[j];
     };
-    subtractPull(this.operators, vectors);
+    this.operators.addConstraintsTransposed(pull, g, -1);
     this.#simulate(point, b);
     updateGradient();
     const u = this.factored!.solve(multiply(this.#Z, asColumn(gradient), "TN").data);

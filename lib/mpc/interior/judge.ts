@@ -1,6 +1,6 @@
 import type { InteriorPoint } from "../../convex/interior/loop.ts";
 import type { Assessment } from "../../convex/interior/termination.ts";
-import { maxNorm } from "../../linalg/vector.ts";
+import { infeasibility, unboundedness } from "./certificates.ts";
 import type { StageSystem } from "./system.ts";
 
 /** The largest magnitude in a range of entries. NaN is passed over: the objective and the gap carry it. */
@@ -45,7 +45,7 @@ export class StageJudge {
 
   assess(loop: InteriorPoint): Assessment {
     const { operators: { rowSizes }, b, c, firstSide, firstViolation: n, sides } = this.system;
-    const { point: { x, y, tau }, primalResidual, dualResidual, Hx, Aty, xHx, cx, by } = loop, { constraints } = sides;
+    const { point: { x, y, tau }, primalResidual, dualResidual, Hx, xHx, cx, by } = loop, { constraints } = sides;
     const size = Math.max(tau * this.length, largest(x, 0, n));
     let primal = largest(primalResidual, 0, firstSide) / Math.max(size, tau * this.#offsetSize);
     const floor = Math.max(tau * this.length, ROUNDING_SHARE * size);
@@ -55,7 +55,7 @@ export class StageJudge {
     }
     primal = Math.max(primal, largest(primalResidual, firstSide + sides.count, b.length) / size);
 
-    const curvature = largest(Hx, 0, n), imbalance = largest(Aty, 0, x.length), multiplier = largest(y, 0, firstSide);
+    const curvature = largest(Hx, 0, n), multiplier = largest(y, 0, firstSide);
     const terms = Math.max(tau * this.slope, tau * this.#gradientSize, curvature, ROUNDING_SHARE * multiplier);
     let dual = largest(dualResidual, 0, n) / terms;
     for (let j = n; j < x.length; j++) {
@@ -70,29 +70,8 @@ export class StageJudge {
       primal,
       dual,
       gap,
-      infeasibility: sides.mayConflict && by < 0 ? this.#infeasibility(loop, imbalance) : Infinity,
-      unboundedness: cx < 0 ? this.#unboundedness(loop) : Infinity,
+      infeasibility: infeasibility(this.system, loop, Math.max(this.length, this.#offsetSize)),
+      unboundedness: unboundedness(this.system, loop),
     };
-  }
-
-  /** Every feasible x has ‖x‖₁ ≥ −bᵀy / ‖Aᵀy‖∞. This is the size of the data that y combines, over that radius. */
-  #infeasibility({ point: { y }, by }: InteriorPoint, imbalance: number): number {
-    const { b } = this.system;
-    let terms = 0, total = 0;
-    for (let i = 0; i < y.length; i++) terms += Math.abs(b[i] * y[i]), total += Math.abs(y[i]);
-    if (-by <= 1e-11 * terms) return Infinity;
-    return imbalance * Math.max(this.length, this.#offsetSize, terms / total) / -by;
-  }
-
-  /** How far x is from a ray of no curvature that the constraints allow, beside the fall of the cost along it. */
-  #unboundedness({ point: { x }, Ax, Hx, cx }: InteriorPoint): number {
-    const { operators: { rowSizes, hessianSize }, inequalities: { start }, firstSide, sides } = this.system;
-    if (-cx <= 1e-11 * this.#gradientSize * maxNorm(x)) return Infinity;
-    let error = maxNorm(Hx) / (hessianSize || 1);
-    for (let row = 0; row < Ax.length; row++) {
-      const side = row - firstSide, scale = side >= 0 && side < sides.count ? rowSizes[sides.constraints[side]] : 1;
-      error = Math.max(error, (row < start ? Math.abs(Ax[row]) : Ax[row]) / scale);
-    }
-    return error * this.#gradientSize / -cx;
   }
 }

@@ -38,13 +38,6 @@ export function conditionNumber(M: Matrix): number {
   return values[0] / values[values.length - 1];
 }
 
-/** g ← g − Gᵀ pull. */
-export function subtractPull(operators: StageOperators, { g, pull }: KktVectors, withCoupling = true): void {
-  for (let j = 0; j < g.length; j++) g[j] = -g[j];
-  operators.addConstraintsTransposed(pull, g, withCoupling);
-  for (let j = 0; j < g.length; j++) g[j] = -g[j];
-}
-
 /** The Riccati recursion. It leaves out the coupling rows, which `CoupledKkt` adds. */
 export class RiccatiKkt implements StageKkt {
   constructor(readonly operators: StageOperators) {}
@@ -55,8 +48,8 @@ export class RiccatiKkt implements StageKkt {
   }
 
   solve(vectors: KktVectors): void {
-    const { operators } = this, { g, b, z, y, values } = vectors;
-    subtractPull(operators, vectors, false);
+    const { operators } = this, { g, b, pull, z, y, values } = vectors;
+    operators.addConstraintsTransposed(pull, g, -1, false);
     operators.recursion.solve(g, b, z, y);
     operators.multiplyConstraints(z, values);
   }

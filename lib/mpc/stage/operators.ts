@@ -77,22 +77,22 @@ export class StageOperators {
     }
   }
 
-  /** out ← out + Gᵀv, or the same without the coupling rows. */
-  addConstraintsTransposed(v: Float64Array, out: Float64Array, withCoupling = true): void {
+  /** out ← out + sign·Gᵀv, or the same without the coupling rows. */
+  addConstraintsTransposed(v: Float64Array, out: Float64Array, sign: 1 | -1 = 1, withCoupling = true): void {
     const { layout: { variableCount: n, rowCount }, coupling } = this.qp;
-    for (let j = 0; j < n; j++) out[j] += v[j];
-    if (rowCount > 0) this.recursion.addRowsTransposed(this.stageRows(v), out);
+    for (let j = 0; j < n; j++) out[j] += sign * v[j];
+    if (rowCount > 0) this.recursion.addRowsTransposed(this.stageRows(v, sign), out);
     if (!coupling || !withCoupling) return;
     const { columnStarts, rowIndices, values } = coupling, first = n + rowCount;
     for (let j = 0; j < n; j++) {
-      for (let p = columnStarts[j]; p < columnStarts[j + 1]; p++) out[j] += values[p] * v[first + rowIndices[p]];
+      for (let p = columnStarts[j]; p < columnStarts[j + 1]; p++) out[j] += sign * values[p] * v[first + rowIndices[p]];
     }
   }
 
-  /** The entries of a vector over all constraints that belong to stage rows, valid until the next product. */
-  stageRows(v: Float64Array): Float64Array {
+  /** The entries of sign·v, a vector over all constraints, that belong to stage rows. Valid until the next product. */
+  stageRows(v: Float64Array, sign: 1 | -1 = 1): Float64Array {
     const rows = this.#rows, first = this.qp.layout.variableCount;
-    for (let i = 0; i < rows.length; i++) rows[i] = v[first + i];
+    for (let i = 0; i < rows.length; i++) rows[i] = sign * v[first + i];
     return rows;
   }
 

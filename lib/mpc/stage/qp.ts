@@ -54,8 +54,14 @@ export function createStageQp(layout: StageLayout, stages: StageMatrices[], coup
   return { layout, stages, coupling, gradient, reference, offsets, lower, upper, softLinear, softQuadratic };
 }
 
-/** Overwrites the vectors of `target` by those of a problem of the same sizes. */
-export function copyVectors(source: StageQp, target: StageQp): void {
+export function haveSameSizes(first: StageQp, second: StageQp): boolean {
+  return first.lower.length === second.lower.length && first.layout.equals(second.layout);
+}
+
+/** Overwrites `target` by a problem of the same sizes. Vectors are copied and matrices shared. */
+export function assignStageQp(source: StageQp, target: StageQp): void {
+  target.stages = source.stages;
+  target.coupling = source.coupling;
   for (const name of ["gradient", "reference", "offsets", "lower", "upper", "softLinear", "softQuadratic"] as const) {
     target[name].set(source[name]);
   }
