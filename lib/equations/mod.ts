@@ -18,7 +18,8 @@ export {
   type LowRankLyapunovProblem,
   type LowRankLyapunovResult,
 } from "./low_rank/lyapunov.ts";
-export type { PenzlShifts, Shifts, WachspressShifts } from "./low_rank/shifts/options.ts";
+export type { PenzlShifts, ProjectionShifts, Shifts, WachspressShifts } from "./low_rank/shifts/options.ts";
+export type { DirectionRule } from "./low_rank/tangential/rules.ts";
 export type { LinearEquationResult } from "./dense/linear.ts";
 export { type LyapunovProblem, solveLyapunov } from "./dense/lyapunov.ts";
 export type { RefinementRow } from "./dense/refinement.ts";

@@ -1,6 +1,6 @@
 import { Check } from "../core/check.ts";
 import { Matrix } from "../linalg/dense/matrix.ts";
-import { Triplets } from "../linalg/sparse/build.ts";
+import { forEachEntry, Triplets } from "../linalg/sparse/build.ts";
 import type { SparseMatrix } from "../linalg/sparse/matrix.ts";
 import { MAX_GRID_POINTS } from "./grid_laplacian.ts";
 
@@ -33,6 +33,16 @@ const TRIANGLES = [
   [{ di: 0, dj: 0, dx: -1, dy: 0 }, { di: 1, dj: 0, dx: 1, dy: -1 }, { di: 1, dj: 1, dx: 0, dy: 1 }],
   [{ di: 0, dj: 0, dx: 0, dy: -1 }, { di: 1, dj: 1, dx: 1, dy: 0 }, { di: 0, dj: 1, dx: -1, dy: 1 }],
 ];
+
+/** The mass matrix of the bottom, top, left or right side, numbered from 0, of a grid of N × N nodes. */
+export function boundaryMass(N: number, side: number): SparseMatrix {
+  const n = N * N, [start, stride] = [[0, 1], [n - N, 1], [0, N], [N - 1, N]][side], mass = new Triplets(n, n);
+  for (let edge = 0; edge < N - 1; edge++) {
+    const ends = [start + edge * stride, start + (edge + 1) * stride];
+    for (const row of ends) for (const col of ends) mass.add(row, col, (row === col ? 2 : 1) / (6 * (N - 1)));
+  }
+  return mass.toSparse();
+}
 
 /**
  * The model in section 5 of Massoudi, Opmeer and Reis (2017), on linear triangles: ∂x/∂t = κΔx + b(∂₁x + ∂₂x) on the
@@ -70,14 +80,10 @@ export function convectionDiffusion(options: ConvectionDiffusionOptions = {}): F
       }
     }
   }
-  for (const [start, stride] of [[0, 1], [n - N, 1], [0, N], [N - 1, N]]) {
-    for (let edge = 0; edge < N - 1; edge++) {
-      const ends = [start + edge * stride, start + (edge + 1) * stride];
-      for (const row of ends) {
-        C.data[row] += h / 2;
-        for (const col of ends) A.add(row, col, -robin * diffusion * h * (row === col ? 2 : 1) / 6);
-      }
-    }
+  for (const side of [0, 1, 2, 3]) {
+    const mass = boundaryMass(N, side);
+    A.addBlock(0, 0, mass, -robin * diffusion);
+    forEachEntry(mass, (row, _, entry) => C.data[row] += entry);
   }
   return { E: E.toSparse(), A: A.toSparse(), B: C.transpose().times(diffusion), C };
 }

@@ -3,8 +3,8 @@ import { column, fromBlocks, scaled, selectColumns } from "../../linalg/dense/bl
 import { Matrix } from "../../linalg/dense/matrix.ts";
 import { multiply } from "../../linalg/dense/product.ts";
 import { columnNorms, triangularFactor } from "../../linalg/dense/qr.ts";
-import { symmetricEigen } from "../../linalg/dense/symmetric_eig.ts";
 import { axpy, dot } from "../../linalg/vector.ts";
+import { type Field, REAL } from "./field.ts";
 
 /** The symmetric matrix L·diag(signs)·Lᵀ, where each sign is 1 or −1. */
 export interface SignedFactor {
@@ -19,7 +19,8 @@ export class GrowingFactor {
   readonly #columns: Float64Array[] = [];
   readonly #signs: number[] = [];
 
-  constructor(readonly rows: number) {}
+  /** `narrow` brings a factor down to at most as many columns as rows. */
+  constructor(readonly rows: number, readonly narrow: (factor: SignedFactor) => SignedFactor = narrowed) {}
 
   get cols(): number {
     return this.#columns.length;
@@ -54,14 +55,15 @@ export class GrowingFactor {
 
   /** The whole factor, with at most as many columns as rows. */
   toFactor(): SignedFactor {
-    return narrowed({ L: this.last(this.cols), signs: Float64Array.from(this.#signs) });
+    return this.narrow({ L: this.last(this.cols), signs: Float64Array.from(this.#signs) });
   }
 }
 
-/** A signed factor of a symmetric matrix. Eigenvalues up to `tolerance` times the largest count as zero. */
-export function signedFactor(S: Matrix, tolerance = 0): SignedFactor {
-  const { values, vectors } = symmetricEigen(S), floor = tolerance * Math.max(0, ...values.map(Math.abs));
-  const kept = [...values.keys()].filter((j) => Math.abs(values[j]) > floor).reverse();
+/** A signed factor of a Hermitian matrix, largest column first. Eigenvalues up to `tolerance` times the largest count as zero. */
+export function signedFactor(S: Matrix, tolerance = 0, field: Field = REAL): SignedFactor {
+  const { values, vectors } = field.eigen(S), floor = tolerance * Math.max(0, ...values.map(Math.abs));
+  const kept = [...values.keys()].filter((j) => Math.abs(values[j]) > floor)
+    .sort((i, j) => Math.abs(values[j]) - Math.abs(values[i]));
   return {
     L: scaled(selectColumns(vectors, kept), undefined, kept.map((j) => Math.sqrt(Math.abs(values[j])))),
     signs: Float64Array.from(kept, (j) => Math.sign(values[j])),

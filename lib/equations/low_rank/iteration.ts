@@ -7,7 +7,7 @@ import { earnedStatus, type Outcome } from "../../core/status.ts";
 import type { GrowingFactor, SignedFactor } from "./factor.ts";
 import type { Shifts } from "./shifts/options.ts";
 import type { ShiftSource } from "./shifts/source.ts";
-import { stepsOf } from "./step.ts";
+import { type Shift, stepsOf } from "./step.ts";
 
 /** One line of the history of a low-rank solver. A conjugate pair of shifts is two iterations and one line. */
 export interface LowRankRow extends HistoryRow {
@@ -19,13 +19,13 @@ export interface LowRankRow extends HistoryRow {
   columns: number;
   /** The real part of the shift. */
   shiftRe: number;
-  /** Its imaginary part, which is positive for a pair. */
+  /** Its imaginary part, which is positive for a pair on real data. */
   shiftIm: number;
 }
 
 /** The options of the low-rank solvers. `tolerance` is 1e-10 and `maxIterations` 5000 unless given. */
 export interface LowRankOptions extends SolverOptions<LowRankRow> {
-  /** How the shifts are chosen. @default {"adaptive"} */
+  /** How the shifts are chosen. The default is `"adaptive"`, and `"projection"` for tangential ADI. */
   shifts?: Shifts;
 }
 
@@ -38,7 +38,7 @@ export interface AdiIteration {
   /** The relative residual by recurrence, which is cheap. */
   readonly residual: number;
   /** Takes a step, or says why it cannot be taken. */
-  advance(shift: Complex): Outcome | undefined;
+  advance(shift: Shift): Outcome | undefined;
   /** Residuals of a factor, from the caller's data alone. `equation` decides the status. */
   measure(factor: SignedFactor): { equation: number };
   /** Looks for an unstable eigenvalue. */

@@ -8,10 +8,8 @@ import { Matrix } from "../../linalg/dense/matrix.ts";
 import { forEachEntry, sparseIdentity } from "../../linalg/sparse/build.ts";
 import { analyzeLu, SparseLu } from "../../linalg/sparse/lu.ts";
 import type { SparseMatrix } from "../../linalg/sparse/matrix.ts";
-import { combine } from "../../linalg/sparse/sum.ts";
-
-/** Most memory spent on the factorisations of shifts that will come again. */
-const KEPT_BYTES = 2 ** 28;
+import { type Field, REAL, stack } from "./field.ts";
+import { ShiftedLu } from "./shifted_lu.ts";
 
 /** An equilibrated E whose reciprocal condition number is below this is singular to working precision. */
 const SINGULAR_CONDITION = 4 * Number.EPSILON;
@@ -42,43 +40,39 @@ function equilibratedCondition(E: SparseMatrix): number {
   return lu.singular ? 0 : lu.reciprocalCondition();
 }
 
+export function requireInvertibleMass(check: Check, E: SparseMatrix): void {
+  const condition = equilibratedCondition(E);
+  if (condition > SINGULAR_CONDITION) return;
+  const seen = `it is singular, with a reciprocal condition number of ${formatNumber(condition, 2)}`;
+  throw check.rangeError(`E must be invertible: ${seen}; eliminate the algebraic equations first`);
+}
+
 /** Checks a solver's arguments A and E. A missing E stays missing; a singular one is refused. */
 export function toPencilMatrices(check: Check, A: unknown, E: unknown): { A: SparseMatrix; E?: SparseMatrix } {
   const stiffness = toSparse(check, "A", A, { square: true }), n = stiffness.rows;
   if (n === 0) throw check.typeError("A must have at least one row: it is 0 × 0");
   if (E === undefined) return { A: stiffness };
-  const mass = toSparse(check, "E", E, { rows: n, cols: n }), condition = equilibratedCondition(mass);
-  if (!(condition > SINGULAR_CONDITION)) {
-    const seen = `it is singular, with a reciprocal condition number of ${formatNumber(condition, 2)}`;
-    throw check.rangeError(`E must be invertible: ${seen}; eliminate the algebraic equations first`);
-  }
+  const mass = toSparse(check, "E", E, { rows: n, cols: n });
+  requireInvertibleMass(check, mass);
   return { A: stiffness, E: mass };
 }
 
 /** The pencil (A, E) with E invertible, and solves with A + sE. All shifts share one symbolic analysis. */
 export class ShiftedPencil {
+  readonly field: Field = REAL;
   readonly order: number;
   /** Whether E equals its transpose. */
   readonly symmetricMass: boolean;
   /** Set this when shifts come in cycles, to keep their factorisations. */
   keepsFactors = false;
 
-  readonly #valuesOfA: Float64Array;
-  readonly #valuesOfE: Float64Array;
-  readonly #analysis: ReturnType<typeof analyzeLu>;
-  readonly #kept = new Map<string, SparseLu>();
-  #keptBytes = 0;
-  #latest: { key: string; lu: SparseLu } | undefined;
+  #shifted: ShiftedLu | undefined;
   #mass: SparseLu | undefined;
 
   /** A missing E is the identity. */
   constructor(readonly A: SparseMatrix, readonly E?: SparseMatrix) {
     this.order = A.rows;
     this.symmetricMass = !E || E.minus(E.transpose()).norm() <= 1e-12 * E.norm();
-    const mass = E ?? sparseIdentity(A.rows), pattern = combine(1, A, 0, mass);
-    this.#valuesOfA = pattern.values;
-    this.#valuesOfE = combine(0, A, 1, mass).values;
-    this.#analysis = analyzeLu(pattern);
   }
 
   /** E·X, which is X itself when E is the identity. */
@@ -105,17 +99,14 @@ export class ShiftedPencil {
     return new ComplexMatrix(lu.solve(re), im ? lu.solve(im) : new Matrix(re.rows, re.cols));
   }
 
-  #factors({ re, im }: Complex): SparseLu {
-    const key = `${re} ${im}`, known = this.#latest?.key === key ? this.#latest.lu : this.#kept.get(key);
-    if (known) return known;
-    const lu = this.#latest?.lu ?? new SparseLu(this.#analysis), e = this.#valuesOfE;
-    lu.factor(this.#valuesOfA.map((a, k) => a + re * e[k]), im === 0 ? undefined : e.map((entry) => im * entry));
-    const keep = this.keepsFactors && this.#keptBytes + lu.bytes <= KEPT_BYTES;
-    this.#latest = keep ? undefined : { key, lu };
-    if (keep) {
-      this.#kept.set(key, lu);
-      this.#keptBytes += lu.bytes;
-    }
-    return lu;
+  /** (A + sE)⁻¹·W as [Re; Im] for a W in the pencil's field, or `undefined` if −s is an eigenvalue. */
+  solveStacked(shift: Complex, W: Matrix): Matrix | undefined {
+    const V = this.solveComplex(shift, W);
+    return V && stack(V);
+  }
+
+  #factors(shift: Complex): SparseLu {
+    this.#shifted ??= new ShiftedLu([this.A, this.E ?? sparseIdentity(this.order)]);
+    return this.#shifted.factors(shift, this.keepsFactors);
   }
 }

@@ -1,19 +1,25 @@
 // Small models of the pencil, from which shifts and unstable eigenvalues are read.
-import type { Complex } from "../../core/complex.ts";
+import { type Complex, conjugate } from "../../core/complex.ts";
 import { column, fromBlocks, scaled } from "../../linalg/dense/blocks.ts";
 import { choleskyFactor, solveWithCholesky } from "../../linalg/dense/cholesky.ts";
-import { eigenDecomposition } from "../../linalg/dense/eig.ts";
+import { complexEigenvalues, eigenDecomposition, eigenvalues } from "../../linalg/dense/eig.ts";
+import { identity } from "../../linalg/dense/build.ts";
 import { DenseLu } from "../../linalg/dense/lu.ts";
 import { Matrix } from "../../linalg/dense/matrix.ts";
 import { multiply } from "../../linalg/dense/product.ts";
 import { columnNorms, thinQr } from "../../linalg/dense/qr.ts";
 import { solveTriangular } from "../../linalg/dense/triangular.ts";
 import { maxNorm, norm } from "../../linalg/vector.ts";
+import { COMPLEX, unstack } from "./field.ts";
 import type { ShiftedPencil } from "./pencil.ts";
+import type { Shift } from "./step.ts";
 
-/** An eigenvalue of a projected pencil, with Im ≥ 0, and the size of the residual's part along its eigenvectors. */
+/**
+ * An eigenvalue of a projected pencil, as the shift that removes it, and the size of the residual's part along its
+ * eigenvectors. On real data it has Im ≥ 0. On complex data it is conjugated, as a shift α removes the eigenvalue ᾱ.
+ */
 export interface Mode {
-  value: Complex;
+  value: Shift;
   weight: number;
 }
 
@@ -25,6 +31,9 @@ export interface Feedback {
 
 /** Blocks of Krylov vectors that stand in for the factor before the first step. */
 const STARTING_BLOCKS = 3;
+
+/** Columns whose new part is below this share of their length add only rounding error to a projection. */
+const DEPENDENT = 1e-12;
 
 function normalized(X: Matrix): Matrix {
   return scaled(X, undefined, columnNorms(X).map((size) => size > 1e-300 ? 1 / size : 0));
@@ -63,6 +72,20 @@ function weightedModes(H: Matrix, w: Matrix): Mode[] {
   }));
 }
 
+function removing(value: Complex): Shift {
+  return { ...conjugate(value), alone: true };
+}
+
+/** As {@linkcode weightedModes} for an embedding. Lifting the spectrum above the real axis parts it from its mirror image. */
+function complexModes(H: Matrix, w: Matrix): Mode[] {
+  const lift = 2 * H.norm(), order = H.rows / 2;
+  const lifted = H.plus(COMPLEX.embed(fromBlocks([[new Matrix(order, order)], [identity(order).times(lift)]])));
+  return weightedModes(lifted, w).map(({ value, weight }) => ({
+    value: removing({ re: value.re, im: value.im - lift }),
+    weight,
+  }));
+}
+
 /**
  * The Ritz values of (A + U·Vᵀ, E) on the span of `recent` and E⁻¹W, weighted by how much of the residual factor W
  * lies along each.
@@ -72,6 +95,23 @@ export function residualModes(pencil: ShiftedPencil, recent: Matrix, W: Matrix, 
   for (let k = 0, block = blocks[0]; recent.cols === 0 && k < STARTING_BLOCKS; k++) {
     blocks.push(block = normalized(pencil.solveE(pencil.A.times(block))));
   }
-  const { Q } = thinQr(fromBlocks([blocks])), project = testMap(pencil, Q), H = project(pencil.A.times(Q));
+  const space = fromBlocks([blocks]), complex = pencil.field.parts === 2;
+  const Q = complex ? COMPLEX.embed(COMPLEX.basis(space, DEPENDENT)) : thinQr(space).Q;
+  const project = testMap(pencil, Q), H = project(pencil.A.times(Q));
+  if (complex) return complexModes(H, project(W));
   return weightedModes(feedback ? H.plus(project(feedback.U).times(multiply(feedback.V, Q, "TN"))) : H, project(W));
+}
+
+/** UᴴAU and UᴴEU in the pencil's field, and the embedding of U, an orthonormal basis of `space`. */
+export function galerkinPencil(pencil: ShiftedPencil, space: Matrix): { U: Matrix; A: Matrix; E: Matrix } {
+  const basis = pencil.field.basis(space, DEPENDENT), U = pencil.field.embed(basis);
+  return { U, A: multiply(U, pencil.A.times(basis), "TN"), E: multiply(U, pencil.timesE(basis), "TN") };
+}
+
+/** The Ritz values on `space`, conjugated for complex data. There are none if the projected E is singular. */
+export function galerkinValues(pencil: ShiftedPencil, space: Matrix): Shift[] {
+  const { A, E } = galerkinPencil(pencil, space), lu = new DenseLu(pencil.field.embed(E));
+  if (lu.singular) return [];
+  const H = lu.solve(A);
+  return pencil.field.parts === 1 ? eigenvalues(H) : complexEigenvalues(unstack(H)).map(removing);
 }

@@ -92,7 +92,9 @@ export function instability(pencil: ShiftedPencil, modes: readonly Mode[]): Outc
     const value = { re: rounded(found.value.re), im: rounded(found.value.im) };
     const owner = pencil.E ? "the pencil (A, E)" : "A";
     const place = value.re === 0 ? "on the imaginary axis" : "in the right half-plane";
-    const message = `The system is unstable: ${owner} has the eigenvalue ${formatComplex(value, 6)} ${place}`;
+    // The search ran on the embedding of complex data, which cannot tell an eigenvalue from its conjugate.
+    const named = formatComplex(value, 6) + (pencil.field.parts === 2 && value.im !== 0 ? " or its conjugate" : "");
+    const message = `The system is unstable: ${owner} has the eigenvalue ${named} ${place}`;
     return { status: "infeasible", message };
   }
 }

@@ -12,25 +12,30 @@ export interface AdiStep {
   W: Matrix;
 }
 
-/** A real shift is one iteration. Any other stands for itself and its conjugate, and is two. */
-export function stepsOf(shift: Complex): 1 | 2 {
-  return shift.im === 0 ? 1 : 2;
+/** A shift that is not real stands for itself and its conjugate, unless it is `alone`, as on complex data. */
+export interface Shift extends Complex {
+  alone?: boolean;
+}
+
+/** A conjugate pair is two iterations. */
+export function stepsOf(shift: Shift): 1 | 2 {
+  return shift.im === 0 || shift.alone ? 1 : 2;
 }
 
 /** The number g with W₊ = W − g·E·Z₁, where Z₁ is the step's first block of columns. */
-export function stepGain(shift: Complex): number {
+export function stepGain(shift: Shift): number {
   return Math.sqrt(-2 * shift.re * stepsOf(shift));
 }
 
 /**
- * One step of low-rank ADI on real data. A pair costs one complex solve and gives real columns, as in Benner,
+ * One step of low-rank ADI. On real data a pair costs one complex solve and gives real columns, as in Benner,
  * Kürschner and Saak (2013). The result is `undefined` if A + sE is singular or the step overflows.
  */
-export function adiStep(pencil: ShiftedPencil, shift: Complex, W: Matrix): AdiStep | undefined {
+export function adiStep(pencil: ShiftedPencil, shift: Shift, W: Matrix): AdiStep | undefined {
   const gain = stepGain(shift);
   let blocks: Matrix[];
-  if (shift.im === 0) {
-    const V = pencil.solve(shift.re, W);
+  if (stepsOf(shift) === 1) {
+    const V = pencil.field.parts === 2 ? pencil.solveStacked(shift, W) : pencil.solve(shift.re, W);
     if (!V) return undefined;
     blocks = [V.times(-gain)];
   } else {

@@ -100,7 +100,7 @@ export class LureAdi implements AdiIteration, ShiftContext {
   /** The shifts follow the closed loop and need not reveal A, so Lyapunov ADI on (Aᵀ, Cᵀ) does the search, once. */
   diagnose(): Outcome | undefined {
     if (!this.#diagnosis) {
-      const adi = new BlockAdi(this.pencil, this.supply.Ct);
+      const adi = new BlockAdi({ pencil: this.pencil, B: this.supply.Ct });
       const settings = { tolerance: 1e-12, maxIterations: DIAGNOSIS_STEPS, timeLimit: Infinity, progress: false };
       const { outcome } = iterate(adi, () => new AdaptiveShifts(adi), new Run<LowRankRow>("", settings));
       this.#diagnosis = outcome.status === "infeasible" ? { outcome } : {};
@@ -115,6 +115,10 @@ export class LureAdi implements AdiIteration, ShiftContext {
     const forcing = states.plus(scaled(newton, undefined, inputSlack.map(Math.sign)).times(inputs));
     const modes = residualModes(this.pencil, this.factor.last(window), forcing, { U: newton, V: B });
     return this.singular ? modes.filter(({ value }) => modulus(value) < IMPULSE * this.scale()) : modes;
+  }
+
+  recent(count: number): Matrix {
+    return this.factor.cols > 0 ? this.factor.last(count) : this.supply.Ct;
   }
 
   scale(): number {

@@ -1,8 +1,8 @@
 // Shifts from Ritz values on the newest columns (Benner, Kürschner and Saak, 2014), picked by their share of the residual.
-import { type Complex, modulus } from "../../../core/complex.ts";
+import { modulus } from "../../../core/complex.ts";
 import { dot } from "../../../linalg/vector.ts";
 import type { Mode } from "../projection.ts";
-import { stepsOf } from "../step.ts";
+import { type Shift, stepsOf } from "../step.ts";
 import { damping, type ShiftSource } from "./source.ts";
 
 /** What the adaptive shifts see of an iteration. */
@@ -25,22 +25,22 @@ const SLOW_RATE = 0.75;
 const BATCH_GAIN = 1e-4;
 
 /** The shift that removes a Ritz value, which is mirrored if it is unstable. */
-function shiftFor(value: Complex): Complex {
+function shiftFor(value: Shift): Shift {
   const re = Math.abs(value.re), size = modulus(value);
   // A shift on the imaginary axis does nothing, and a pair that is nearly real wastes a step.
-  if (re <= 1e-12 * size || value.im <= 0.1 * re) return { re: -size, im: 0 };
-  return { re: -re, im: value.im };
+  if (re <= 1e-12 * size || !value.alone && value.im <= 0.1 * re) return { re: -size, im: 0 };
+  return { ...value, re: -re };
 }
 
 /** Shifts for about `steps` steps, each the one that shrinks the modelled residual fastest. */
-export function greedyBatch(modes: readonly Mode[], steps: number): Complex[] {
+export function greedyBatch(modes: readonly Mode[], steps: number): Shift[] {
   const usable = modes.filter(({ value }) => modulus(value) > 0 && Number.isFinite(modulus(value)));
   const heaviest = Math.max(0, ...usable.map(({ weight }) => weight));
   const shifts = usable.map(({ value }) => shiftFor(value));
   const targets = usable.map(({ value }) => ({ re: -Math.abs(value.re), im: value.im }));
   const factors = shifts.map((shift) => Float64Array.from(targets, (target) => damping(shift, target)));
   const shares = Float64Array.from(usable, ({ weight }) => heaviest > 0 ? (weight / heaviest) ** 2 : 1);
-  const batch: Complex[] = [], initial = shares.reduce((sum, share) => sum + share, 0);
+  const batch: Shift[] = [], initial = shares.reduce((sum, share) => sum + share, 0);
   for (let taken = 0, total = initial; taken < steps && total > BATCH_GAIN * initial;) {
     const totals = factors.map((factor) => dot(factor, shares));
     const rates = totals.map((left, k) => (left / total) ** (1 / stepsOf(shifts[k])));
@@ -60,7 +60,7 @@ export function greedyBatch(modes: readonly Mode[], steps: number): Complex[] {
  */
 export class AdaptiveShifts implements ShiftSource {
   #window: number;
-  #batch: Complex[] = [];
+  #batch: Shift[] = [];
   #steps = 0;
   #residualBefore = Infinity;
 
@@ -68,7 +68,7 @@ export class AdaptiveShifts implements ShiftSource {
     this.#window = Math.max(FIRST_WINDOW, 4 * model.width);
   }
 
-  next(residual: number): Complex {
+  next(residual: number): Shift {
     if (this.#batch.length === 0) this.#refill(residual);
     const shift = this.#batch.shift()!;
     this.#steps += stepsOf(shift);

@@ -1,5 +1,4 @@
-import type { Complex } from "../../../core/complex.ts";
-import { stepsOf } from "../step.ts";
+import { type Shift, stepsOf } from "../step.ts";
 import type { ShiftSource } from "./source.ts";
 
 /** How the shifts of the first pass are ranked: by the factor, or by the amount, that each took off the residual. */
@@ -13,15 +12,15 @@ const STALLED = 0.5;
  * Opmeer and Reis (2017). A short cycle can miss part of the spectrum; when it stalls, the whole list is ranked anew.
  */
 export class CyclicShifts implements ShiftSource {
-  #pass: readonly Complex[];
+  #pass: readonly Shift[];
   /** The residual before each shift of this pass. */
   #residuals: number[] = [];
 
-  constructor(readonly list: readonly Complex[], readonly cycle = Infinity, readonly ranking: Ranking = "ratio") {
+  constructor(readonly list: readonly Shift[], readonly cycle = Infinity, readonly ranking: Ranking = "ratio") {
     this.#pass = list;
   }
 
-  next(residual: number): Complex {
+  next(residual: number): Shift {
     if (this.#residuals.length === this.#pass.length) {
       if (this.#pass === this.list) this.#pass = this.#mostEffective([...this.#residuals, residual]);
       else if (!(residual < STALLED * this.#residuals[0])) this.#pass = this.list;
@@ -30,7 +29,7 @@ export class CyclicShifts implements ShiftSource {
     return this.#pass[this.#residuals.push(residual) - 1];
   }
 
-  #mostEffective(residuals: number[]): Complex[] {
+  #mostEffective(residuals: number[]): Shift[] {
     const scores = this.list.map((shift, k) => {
       const [before, after] = [residuals[k], residuals[k + 1]];
       return (this.ranking === "ratio" ? Math.log(before / after) : before - after) / stepsOf(shift);

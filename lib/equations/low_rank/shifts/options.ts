@@ -4,9 +4,11 @@ import { type Complex, isComplex, modulus } from "../../../core/complex.ts";
 import { describe, formatComplex } from "../../../core/format.ts";
 import type { ShiftedPencil } from "../pencil.ts";
 import { innerValues, outerValues } from "../spectrum.ts";
+import type { Shift } from "../step.ts";
 import { AdaptiveShifts, type ShiftModel } from "./adaptive.ts";
 import { CyclicShifts } from "./cyclic.ts";
 import { penzlShifts } from "./penzl.ts";
+import { ProjectionBatches, type ProjectionModel } from "./projection.ts";
 import type { ShiftSource } from "./source.ts";
 import { wachspressShifts } from "./wachspress.ts";
 
@@ -38,14 +40,26 @@ export interface PenzlShifts {
   seed?: number;
 }
 
+/** Batches of Ritz values on the newest columns of the factor, as in Algorithm 5 of Smith and Werner. */
+export interface ProjectionShifts {
+  /** Names the strategy. */
+  method: "projection";
+  /** Most shifts in a batch. A conjugate pair is never split, so there may be one more. @default {10} */
+  count?: number;
+  /** How many of the newest columns to project on. Left out, it is 20, or those of one step if they are more. */
+  columns?: number;
+}
+
 /**
  * How ADI shifts are chosen: a strategy by name, a strategy with its settings, or a list that is cycled. Shifts have a
- * negative real part, and a list holds the conjugate of each complex one.
+ * negative real part, and for real data a list holds the conjugate of each complex one.
  */
 export type Shifts =
   | "adaptive"
   | "wachspress"
   | "penzl"
+  | "projection"
+  | ProjectionShifts
   | WachspressShifts
   | PenzlShifts
   | ArrayLike<number | Complex>;
@@ -53,21 +67,24 @@ export type Shifts =
 /** The `shifts` option once it is checked. */
 export type ShiftPlan =
   | { method: "adaptive" }
-  | { method: "list"; list: Complex[] }
+  | { method: "list"; list: Shift[] }
+  | ProjectionShifts & { count: number }
   | WachspressShifts & { count: number; cycle: number }
   | PenzlShifts & { count: number; cycle: number; arnoldiSteps: number; seed: number };
 
 /** What a solver tells the strategies about its equation. */
-export interface ShiftContext extends ShiftModel {
-  pencil: ShiftedPencil;
+export interface ShiftContext extends ShiftModel, ProjectionModel {
   /** Ritz values for Penzl's heuristic. */
-  candidates(center: number, steps: number, seed: number): Complex[];
+  candidates(center: number, steps: number, seed: number): Shift[];
 }
 
 const MAX_COUNT = 10_000;
 
-/** The list with each conjugate pair reduced to one entry, where its first member stood. */
-function pairedList(check: Check, given: ArrayLike<unknown>): Complex[] {
+/** The columns on which shifts and directions are projected, unless the caller says otherwise. */
+export const PROJECTED_COLUMNS = 20;
+
+/** The list, for real data with each conjugate pair reduced to one entry, where its first member stood. */
+function pairedList(check: Check, given: ArrayLike<unknown>, complex: boolean): Shift[] {
   if (given.length === 0) throw check.rangeError("shifts must hold at least one shift: it is empty");
   const waiting = Array.from(given, (entry, k) => {
     const name = `shifts[${k}]`, shift = typeof entry === "number" ? { re: entry, im: 0 } : entry;
@@ -77,6 +94,7 @@ function pairedList(check: Check, given: ArrayLike<unknown>): Complex[] {
     }
     return { name, re: shift.re, im: Math.abs(shift.im) > 1e-14 * -shift.re ? shift.im : 0 };
   });
+  if (complex) return waiting.map(({ re, im }) => ({ re, im, alone: true }));
   const list: Complex[] = [];
   while (waiting.length > 0) {
     const { name, re, im } = waiting.shift()!;
@@ -91,16 +109,21 @@ function pairedList(check: Check, given: ArrayLike<unknown>): Complex[] {
   return list;
 }
 
-export function resolveShifts(check: Check, shifts: Shifts = "adaptive"): ShiftPlan {
+export function resolveShifts(check: Check, shifts: Shifts = "adaptive", complex = false): ShiftPlan {
   if (typeof shifts === "string") {
-    const method = check.choice("shifts", shifts, ["adaptive", "wachspress", "penzl"]);
+    const method = check.choice("shifts", shifts, ["adaptive", "wachspress", "penzl", "projection"]);
     return method === "adaptive" ? { method } : resolveShifts(check, { method });
   }
-  if (isArrayLike(shifts)) return { method: "list", list: pairedList(check, shifts) };
+  if (isArrayLike(shifts)) return { method: "list", list: pairedList(check, shifts, complex) };
   const settings = check.fields("shifts", shifts);
-  check.choice("shifts.method", settings.method, ["wachspress", "penzl"]);
+  check.choice("shifts.method", settings.method, ["wachspress", "penzl", "projection"]);
   const amount = (name: string, value: unknown, missing: number): number =>
     check.integer(`shifts.${name}`, value === undefined ? missing : value, { min: 1, max: MAX_COUNT });
+  if (settings.method === "projection") {
+    const { method, count, columns } = check.fields("shifts", settings, ["method", "count", "columns"]);
+    const plan = { method, count: amount("count", count, 10) };
+    return columns === undefined ? plan : { ...plan, columns: amount("columns", columns, PROJECTED_COLUMNS) };
+  }
   const count = amount("count", settings.count, 30);
   if (settings.method === "wachspress") {
     const { method, cycle, interval } = check.fields("shifts", settings, ["method", "count", "cycle", "interval"]);
@@ -128,7 +151,10 @@ function spectralRange(pencil: ShiftedPencil): [number, number] {
   return sizes.length > 0 ? [Math.min(...sizes), Math.max(...sizes)] : [1, 1];
 }
 
-function cyclicSource(plan: Exclude<ShiftPlan, { method: "adaptive" }>, context: ShiftContext): CyclicShifts {
+function cyclicSource(
+  plan: Exclude<ShiftPlan, { method: "adaptive" | "projection" }>,
+  context: ShiftContext,
+): CyclicShifts {
   if (plan.method === "list") return new CyclicShifts(plan.list);
   if (plan.method === "wachspress") {
     const ends = plan.interval?.map(Math.abs) ?? spectralRange(context.pencil);
@@ -143,6 +169,9 @@ function cyclicSource(plan: Exclude<ShiftPlan, { method: "adaptive" }>, context:
 
 /** The shifts that a plan stands for. If a strategy finds no stable candidate, the adaptive shifts take over. */
 export function shiftSource(plan: ShiftPlan, context: ShiftContext): ShiftSource {
+  if (plan.method === "projection") {
+    return new ProjectionBatches(context, plan.columns ?? Math.max(PROJECTED_COLUMNS, context.width), plan.count);
+  }
   const cyclic = plan.method === "adaptive" ? undefined : cyclicSource(plan, context);
   if (!cyclic?.list.length) return new AdaptiveShifts(context);
   context.pencil.keepsFactors = true;
