@@ -56,7 +56,7 @@ class DualNewtonSystem implements NewtonSystem {
   }
 
   factor(): boolean {
-    const H = this.cones.map(({ inverseR }, k) => this.spaces[k].gram(multiply(inverseR, inverseR, "NT")));
+    const H = this.cones.map(({ V }, k) => this.spaces[k].gram(V));
     return this.#factors.factor({ H, G: this.G, C: new Matrix(this.#p, this.#p) });
   }
 

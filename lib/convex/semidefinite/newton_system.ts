@@ -50,8 +50,8 @@ export class SchurNewtonSystem implements NewtonSystem {
   readonly c: Float64Array;
   readonly b: Float64Array;
   readonly applyH?: (x: Float64Array, out: Float64Array) => void;
-  /** A residual in H dx + Aᵀdy = rx that is too small to matter, whatever the right-hand side. */
-  negligible = 0;
+  /** A residual in H dx + Aᵀdy = rx that is too small to matter. For the starting point any will do. */
+  negligible = Infinity;
   readonly #problem: SchurProblem;
   readonly #cones: SemidefiniteCone[];
   readonly #complement: Complement;
@@ -65,7 +65,7 @@ export class SchurNewtonSystem implements NewtonSystem {
     this.#cones = cones.filter((cone) => cone instanceof SemidefiniteCone);
     this.#complement = chooseComplement(problem, cones);
     this.#columns = Array.from({ length: 6 }, () => new Float64Array(c.length));
-    this.#rows = Array.from({ length: 5 }, () => new Float64Array(b.length));
+    this.#rows = Array.from({ length: 6 }, () => new Float64Array(b.length));
   }
 
   applyA(x: Float64Array, out: Float64Array): void {
@@ -81,14 +81,13 @@ export class SchurNewtonSystem implements NewtonSystem {
   }
 
   solve(x: Float64Array, y: Float64Array, rough: boolean): void {
-    const [right] = this.#columns, [work, , , , rightY] = this.#rows;
+    const [right] = this.#columns, [, , , , rightY, unweighed] = this.#rows;
     const target = Math.max(this.negligible, (rough ? ROUGH : FINE) * maxNorm(x));
     right.set(x);
     rightY.set(y);
-    work.fill(0);
-    for (const cone of this.#cones) cone.unweigh(y, work);
-    addTransposedProduct(1, this.#problem.A, work, x);
-    this.#eliminate(x, y);
+    for (const cone of this.#cones) cone.unweigh(y, unweighed);
+    addTransposedProduct(1, this.#problem.A, unweighed, x);
+    this.#eliminate(x, y, unweighed);
     if (this.#correct(x, y, target) <= SHORTFALL * target || !this.#complement.sharpen?.()) return;
     x.set(right);
     y.set(rightY);
@@ -96,13 +95,16 @@ export class SchurNewtonSystem implements NewtonSystem {
   }
 
   /** Solves with the complement, whose right-hand side x already has the semidefinite rows' share in it. */
-  #eliminate(x: Float64Array, y: Float64Array): void {
+  #eliminate(x: Float64Array, y: Float64Array, unweighed?: Float64Array): void {
     const [work] = this.#rows;
     this.#complement.solve(x, y);
     this.applyA(x, work);
     for (const cone of this.#cones) {
-      for (let i = cone.start, end = i + cone.size; i < end; i++) work[i] -= y[i];
+      // A dx alone is often sparse, but the difference of two products is safe only under a mild scaling.
+      const { start, size, mild } = cone;
+      if (!mild) { for (let i = start; i < start + size; i++) work[i] -= y[i]; }
       cone.unweigh(work, y);
+      if (mild && unweighed) { for (let i = start; i < start + size; i++) y[i] -= unweighed[i]; }
     }
   }
 

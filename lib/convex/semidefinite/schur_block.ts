@@ -56,11 +56,10 @@ export class SchurBlock {
 
   /** Adds the block's share to one triangle of the Schur complement. */
   addTo(complement: Float64Array, place: Place): void {
-    const { variables, cone: { order: n, size, inverseR } } = this, starts = this.#starts;
+    const { variables, cone: { order: n, size, V } } = this, starts = this.#starts;
     withScratch((workspace) => {
-      const { gemm, gemmLower } = workspace.kernels(blasModule), r = workspace.put(inverseR.data);
-      const [v, left, right, whole] = [0, 1, 2, 3].map(() => workspace.allocate(size));
-      gemm(false, true, n, n, n, 1, r, n, r, n, 0, v, n);
+      const { gemmLower } = workspace.kernels(blasModule), v = workspace.put(V.data);
+      const left = workspace.allocate(size), right = workspace.allocate(size), whole = workspace.allocate(size);
       for (let i = 0; i < variables.length; i++) {
         const k = this.#factors(workspace, i, v, left, right, whole), needed = starts[variables.length] - starts[i];
         if (needed * (k - 1) > k * size / 2 / KERNEL_ADVANTAGE + 50) {
