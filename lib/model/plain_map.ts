@@ -18,8 +18,9 @@ export class PlainMap implements SmoothMap {
     this.#J = new Float64Array(m * n);
     this.#gradient = new Float64Array(n);
     this.#slopes = new Differences((w, out) => evaluate(w, this.#p, out), m);
-    const noise = own ? Number.EPSILON : Number.EPSILON ** (2 / 3);
-    this.#curvature = new Differences((w, out) => this.adjoint(w, this.#p, this.#weights, value, out), n, { noise });
+    // Differences of differences start from noisy values, and need the longer steps of the higher order.
+    const options = own ? {} : { scheme: "fourth-order" as const, noise: Number.EPSILON ** (2 / 3) };
+    this.#curvature = new Differences((w, out) => this.adjoint(w, this.#p, this.#weights, value, out), n, options);
   }
 
   jacobian(w: Float64Array, p: Float64Array, value: Float64Array, J: Float64Array): void {
