@@ -28,7 +28,7 @@ function solveSquare(A: Matrix, B: Matrix): Matrix {
   return factors.solve(B);
 }
 
-function leastSquares(A: Matrix, B: Matrix): Matrix {
+export function leastSquares(A: Matrix, B: Matrix): Matrix {
   const { U, values, V } = thinSvd(A), floor = Math.max(A.rows, A.cols) * Number.EPSILON * values[0];
   const inverses = values.filter((value) => value > floor).map((value) => 1 / value), rank = inverses.length;
   return multiply(columns(V, 0, rank), scaled(multiply(columns(U, 0, rank), B, "TN"), inverses));

@@ -2,8 +2,11 @@
 import type { Check } from "../core/check.ts";
 import { factorNonsingular } from "../equations/dense/schur_pencil.ts";
 import { type MatrixLike, type RealMatrix, toMatrix, toRealMatrix } from "../linalg/arguments.ts";
+import { fromBlocks } from "../linalg/dense/blocks.ts";
 import { zeros } from "../linalg/dense/build.ts";
 import type { Matrix } from "../linalg/dense/matrix.ts";
+import { multiply } from "../linalg/dense/product.ts";
+import { SparseMatrix } from "../linalg/sparse/matrix.ts";
 
 /** The system E ẋ = A x + B u, y = C x + D u, or E x⁺ = A x + B u if it has a sampling time. */
 export interface SystemMatrices {
@@ -67,4 +70,40 @@ export function toStateSpace(check: Check, { A, E, B, ...rest }: System): StateS
   if (!E) return { A: A.toDense(), B, ...rest };
   const factors = factorNonsingular(check, "E", E.toDense());
   return { A: factors.solve(A.toDense()), B: factors.solve(B), ...rest };
+}
+
+/** Up to this order, dense methods take about a second and need no luck with shifts. */
+const DENSE_ORDER = 500;
+
+/** Whether the sparse methods are to be used. */
+export function isLarge({ A, B, C }: System): boolean {
+  return A instanceof SparseMatrix && A.rows > DENSE_ORDER && Math.min(B.cols, C.rows) > 0 &&
+    Math.max(B.cols, C.rows) < A.rows / 10;
+}
+
+/** The system whose transfer function is the transpose. */
+export function dual({ A, B, C, D, E, dt }: System): System {
+  return { A: A.transpose(), B: C.transpose(), C: B.transpose(), D: D.transpose(), E: E?.transpose(), dt };
+}
+
+/** The system without states that has the constant gain D. */
+export function staticGain(D: Matrix): StateSpace {
+  return { A: zeros(0), B: zeros(0, D.cols), C: zeros(D.rows, 0), D };
+}
+
+/** The system with the transfer function G + sign·H, and the sampling time of G. */
+export function parallel(G: StateSpace, H: StateSpace, sign: 1 | -1 = 1): StateSpace {
+  return {
+    ...G,
+    A: fromBlocks([[G.A, 0], [0, H.A]]),
+    B: fromBlocks([[G.B], [H.B]]),
+    C: fromBlocks([[G.C, H.C.times(sign)]]),
+    D: G.D.plus(H.D.times(sign)),
+  };
+}
+
+/** The Petrov-Galerkin projection with x = V·x̂, tested against W. */
+export function project({ A, B, C, D, E }: System, V: Matrix, W: Matrix): StateSpace & { E: Matrix } {
+  const tested = (M: Matrix): Matrix => multiply(W, M, "TN");
+  return { A: tested(A.times(V)), B: tested(B), C: multiply(C, V), D: D.clone(), E: tested(E ? E.times(V) : V) };
 }

@@ -44,7 +44,7 @@ export function scaleStates(data: RiccatiData, factors: Float64Array): RiccatiDa
   };
 }
 
-function hamiltonian({ A, B, Q, R, S }: RiccatiData): Matrix {
+export function hamiltonian({ A, B, Q, R, S }: RiccatiData): Matrix {
   const weight = new EquilibratedLu(R), cross = weight.solve(S.transpose()), F = A.minus(multiply(B, cross));
   const G = multiply(B, weight.solve(B.transpose()));
   return fromBlocks([[F, G.times(-1)], [multiply(S, cross).minus(Q), F.transpose().times(-1)]]);

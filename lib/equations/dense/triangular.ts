@@ -76,7 +76,7 @@ function substitute(
 }
 
 /** The middle of a range, moved so that it does not cut a 2 × 2 block. */
-function middle({ rows, data }: Matrix, start: number, end: number): number {
+export function middle({ rows, data }: Matrix, start: number, end: number): number {
   const k = (start + end) >> 1;
   return data[k + (k - 1) * rows] === 0 ? k : k + 1;
 }
