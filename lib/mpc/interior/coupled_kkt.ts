@@ -34,8 +34,9 @@ export class CoupledKkt implements StageKkt {
 
   factor(weights: Float64Array): boolean {
     const { operators } = this, { rows: m, data: S } = this.#schur, first = this.#first, z = this.#z;
+    const { curvatures } = operators;
     this.#weights.set(weights);
-    for (let j = 0; j < z.length; j++) this.#weights[j] += REGULARIZATION * operators.hessianSize;
+    for (let j = 0; j < z.length; j++) this.#weights[j] += REGULARIZATION * curvatures[j];
     this.#stages.factor(this.#weights);
     S.fill(0);
     for (let j = 0; j < m; j++) {

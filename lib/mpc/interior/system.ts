@@ -104,10 +104,13 @@ export class StageSystem implements NewtonSystem {
   capWeights(y: Float64Array, curvature: number, perMultiplier: number): void {
     const { firstSide, sides: { constraints, count, equations }, operators: { rowSizes } } = this;
     const compliance = this.#compliance;
-    for (let i = 0; i < count; i++) {
-      const size = rowSizes[constraints[i]], force = size * Math.abs(y[firstSide + i]) * perMultiplier;
-      compliance[i] = (i < equations ? EQUATION_GIVE : INEQUALITY_GIVE) * size * size /
-        (force > curvature ? force : curvature);
+    for (let i = 0; i < equations; i++) {
+      const j = constraints[i], size = rowSizes[j], own = this.operators.curvatures[j] || curvature / (size * size);
+      compliance[i] = EQUATION_GIVE / Math.max(own, Math.abs(y[firstSide + i]) * perMultiplier / size);
+    }
+    for (let i = equations; i < count; i++) {
+      const size = rowSizes[constraints[i]], force = size * y[firstSide + i] * perMultiplier;
+      compliance[i] = INEQUALITY_GIVE * size * size / (force > curvature ? force : curvature);
     }
   }
 

@@ -1,6 +1,7 @@
 import { maxNorm } from "../../linalg/vector.ts";
 import { type RecursionOptions, RiccatiRecursion } from "../riccati/recursion.ts";
 import type { Matrix } from "../../linalg/dense/matrix.ts";
+import { estimateCurvatures } from "./curvature.ts";
 import { type StageQp, zeroVectors } from "./qp.ts";
 
 function largestDiagonal(W: Matrix | undefined): number {
@@ -21,6 +22,8 @@ export class StageOperators {
   /** The largest diagonal entry of H. */
   hessianSize = 0;
   readonly #rows: Float64Array;
+  #curvatures?: Float64Array;
+  #curvaturesKnown = false;
 
   /** Loads the matrices of `qp`. */
   constructor(readonly qp: StageQp, options?: RecursionOptions) {
@@ -33,6 +36,7 @@ export class StageOperators {
   reload(): void {
     const { qp: { stages, layout, coupling }, rowSizes } = this;
     this.recursion.load(stages);
+    this.#curvaturesKnown = false;
     this.hessianSize = 0;
     rowSizes.fill(0, layout.variableCount);
     for (let k = 0; k <= layout.horizon; k++) {
@@ -48,6 +52,14 @@ export class StageOperators {
       }
     }
     for (let i = 0; i < rowSizes.length; i++) rowSizes[i] ||= 1;
+  }
+
+  /** The rough curvature of the cost along each constraint, or 0 where it has none. */
+  get curvatures(): Float64Array {
+    this.#curvatures ??= new Float64Array(this.rowSizes.length);
+    if (!this.#curvaturesKnown) estimateCurvatures(this.qp, this.#curvatures);
+    this.#curvaturesKnown = true;
+    return this.#curvatures;
   }
 
   /** The size of the cost's gradient over moves of this length. */
