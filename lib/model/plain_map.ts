@@ -13,13 +13,20 @@ export class PlainMap implements SmoothMap {
   #p: Float64Array = new Float64Array(0);
   #weights: Float64Array = new Float64Array(0);
 
-  constructor(readonly n: number, readonly m: number, readonly evaluate: PlainFunction, readonly own?: PlainFunction) {
+  /** `exact` says whether `own` is accurate to rounding, and not itself made by differences. */
+  constructor(
+    readonly n: number,
+    readonly m: number,
+    readonly evaluate: PlainFunction,
+    readonly own?: PlainFunction,
+    readonly exact: boolean = own !== undefined,
+  ) {
     const value = new Float64Array(m);
     this.#J = new Float64Array(m * n);
     this.#gradient = new Float64Array(n);
     this.#slopes = new Differences((w, out) => evaluate(w, this.#p, out), m);
     // Differences of differences start from noisy values, and need the longer steps of the higher order.
-    const options = own ? {} : { scheme: "fourth-order" as const, noise: Number.EPSILON ** (2 / 3) };
+    const options = exact ? {} : { scheme: "fourth-order" as const, noise: Number.EPSILON ** (2 / 3) };
     this.#curvature = new Differences((w, out) => this.adjoint(w, this.#p, this.#weights, value, out), n, options);
   }
 

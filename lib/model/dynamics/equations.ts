@@ -50,6 +50,6 @@ export class ModelEquations {
       map.jacobian(v.subarray(nx), p, value, J.subarray(nx * nx));
       for (let k = 0; k < nx * nx; k++) J[k] = k % (nx + 1) === 0 ? 1 : 0;
       for (let k = nx * nx; k < nx * (nx + map.n); k++) J[k] = -J[k];
-    });
+    }, map instanceof PlainMap && map.exact);
   }
 }

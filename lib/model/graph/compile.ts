@@ -4,7 +4,7 @@ import { interpret, record } from "./tape.ts";
 
 /**
  * A compiled function. It takes one array for each group of inputs, then one for each group of outputs, which it fills.
- * It allocates nothing and checks nothing. No output may share memory with an input.
+ * It checks nothing, and allocates nothing once V8 has optimised it. No output may share memory with an input.
  */
 export type Compiled = (...arrays: Float64Array[]) => void;
 
@@ -14,7 +14,7 @@ type Groups = readonly (readonly Node[])[];
  * Generated code is slower than the tape's interpreter until V8 has optimised it, which takes thousands of calls.
  * So a long function is interpreted until its use shows that the wait will pay. Both give the same bits.
  */
-const SHORT_TAPE = 4096, CALLS_BEFORE_GENERATING = 10_000;
+const SHORT_TAPE = 4096, CALLS_BEFORE_GENERATING = 20_000;
 
 /** Turns the text from {@linkcode compileToSource} into its function. A worker does the same with its own copy. */
 export function instantiate(source: string): Compiled {
