@@ -5,6 +5,7 @@ import { Run } from "../../core/run.ts";
 import { quadraticForm } from "../qp/residuals.ts";
 import { dot } from "../../linalg/vector.ts";
 import type { InteriorPointRow } from "../interior/termination.ts";
+import { solveOnFace } from "../semidefinite/solve_on_face.ts";
 import { symmetrizeBlocks } from "../semidefinite/symmetry.ts";
 import { requireConvex } from "./convexity.ts";
 import { checkConic, type ConicProgram } from "./problem.ts";
@@ -55,7 +56,7 @@ export function solveConic(problem: ConicProgram, options: ConicOptions = {}): C
   const run = new Run("solveConic", resolveOptions(check, options, CONVEX_DEFAULTS));
   const conic = symmetrizeBlocks(check, checkConic(check, problem));
   requireConvex(check, conic.H);
-  const { outcome, residuals, x, s, y, certificate } = new ConicSolver().solve(conic, run);
+  const { outcome, residuals, x, s, y, certificate } = solveOnFace(conic, run) ?? new ConicSolver().solve(conic, run);
   if (!certificate) {
     return run.finish(outcome, residuals, { x, s, y, objective: quadraticForm(conic.H, x) / 2 + dot(conic.c, x) });
   }

@@ -100,7 +100,7 @@ export class ConicSolver {
 
   /** `constant` is added to the objective in the history, and bears on the scale of the gap. */
   solve(problem: Conic, run: Run<InteriorPointRow>, constant = 0): ConicSolution {
-    // On semidefinite cones the embedding is the steadier of the two, and goes first.
+    // On semidefinite cones the embedding is the steadier of the two, and the other is only for a breakdown.
     const semidefinite = problem.blocks.some(({ kind }) => kind === "semidefinite");
     const [first, ...others] = semidefinite ? [EMBEDDED, PLAIN] : [PLAIN, EMBEDDED, UNDAMPED];
     let best = this.#attempt(problem, run, constant, first), last = best;
@@ -109,7 +109,7 @@ export class ConicSolver {
       if (verdict) return verdict;
     }
     for (const attempt of others) {
-      if (!stalled(last)) break;
+      if (!stalled(last) || (semidefinite && last.outcome.status === "inaccurate")) break;
       last = this.#attempt(problem, run, constant, attempt);
       if (last.outcome.status === "unbounded") return this.#seekCertificate(problem, run, last)!;
       if (!stalled(last) || errorOf(last) < errorOf(best)) best = last;
