@@ -3,6 +3,8 @@ import type { ConeBlock, Conic } from "../conic/problem.ts";
 import type { Qp } from "./problem.ts";
 
 const NONE = -1;
+/** A bound that lies further out counts as infinite, since its square would overflow. */
+const FARTHEST = 1e150;
 
 /** A QP as a conic program: equations first, then a row for each finite side of the other rows and bounds. */
 export class ConicForm {
@@ -23,8 +25,8 @@ export class ConicForm {
     const equations = rows;
     for (let i = 0; i < total; i++) {
       if (low[i] === high[i]) continue;
-      if (high[i] < Infinity) b[upper[i] = rows++] = high[i];
-      if (low[i] > -Infinity) b[lower[i] = rows++] = -low[i];
+      if (high[i] < FARTHEST) b[upper[i] = rows++] = high[i];
+      if (low[i] > -FARTHEST) b[lower[i] = rows++] = -low[i];
     }
     const blocks: ConeBlock[] = [
       { kind: "zero", start: 0, size: equations, order: equations },
