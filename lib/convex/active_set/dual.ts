@@ -50,12 +50,16 @@ export class DualMethod {
       if (i < 0 || round === MAX_ROUNDS) break;
       for (; i >= 0; i = this.#mostViolated()) {
         const failure = this.#enforce(i);
-        if (failure === "interrupted") this.#spread(this.set.u, 1);
+        if (failure === "interrupted") this.updateMultipliers();
         if (failure) return failure;
       }
     }
-    this.#spread(this.set.u, 1);
+    this.updateMultipliers();
     return Number.isFinite(maxNorm(this.x) + maxNorm(this.multipliers)) ? "solved" : "breakdown";
+  }
+
+  updateMultipliers(): void {
+    this.#spread(this.set.u, 1);
   }
 
   /** Steps until constraint i holds, dropping each member whose multiplier reaches zero on the way. */

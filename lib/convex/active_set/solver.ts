@@ -128,6 +128,11 @@ export class ActiveSetQp implements ActiveSetSolution {
     return this;
   }
 
+  /** Brings y and z up to date in the middle of a solve, for an `interrupt` that reads them. */
+  updateMultipliers(): void {
+    this.#dual.updateMultipliers();
+  }
+
   copy(): ActiveSetSolution {
     const { status, objective, iterations } = this,
       [x, y, z, ray] = [this.x, this.y, this.z, this.ray].map((v) => v.slice());

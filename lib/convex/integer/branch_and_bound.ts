@@ -27,6 +27,8 @@ export interface MiqpOptions {
   warmStart?: Int8Array;
   /** A workspace of the problem's size, to save making one. */
   workspace?: ActiveSetQp;
+  /** Asked before each iteration of the first relaxation, which is the longest. */
+  interruptRoot?: () => boolean;
   /** Asked before each branching; true ends the search as "stopped". */
   interrupt?: (nodes: number, objective: number, bound: () => number) => boolean;
 }
@@ -160,7 +162,7 @@ export function solveMiqp(problem: DenseQp, integer: ArrayLike<number>, options:
     qp.upper[j] = Math.floor(qp.upper[j] + 1e-9);
   }
   const solver = options.workspace ?? new ActiveSetQp(qp.c.length, qp.A.rows);
-  const root = solver.solve(qp, { warmStart: options.warmStart }).copy();
+  const root = solver.solve(qp, { warmStart: options.warmStart, interrupt: options.interruptRoot }).copy();
   if (root.status === "unbounded") {
     // With rational data, any integer point shows that the problem is unbounded too.
     const found = solveMiqp({ ...qp, H: undefined, c: qp.c.map(() => 0) }, indices, { ...options, cutoff: Infinity });
@@ -168,7 +170,9 @@ export function solveMiqp(problem: DenseQp, integer: ArrayLike<number>, options:
     return { status: best ? "unbounded" : found.status, best, root, bound: -Infinity, nodes: found.nodes + 1 };
   }
   if (root.status === "infeasible") return { status: "infeasible", root, bound: Infinity, nodes: 1 };
-  if (root.status !== "solved") return { status: "breakdown", root, bound: -Infinity, nodes: 1 };
+  if (root.status !== "solved") {
+    return { status: root.status === "stopped" ? "stopped" : "breakdown", root, bound: -Infinity, nodes: 1 };
+  }
   const search = new Search(qp, indices, solver, options);
   return { ...search.run(), best: search.best, root, nodes: search.nodes };
 }

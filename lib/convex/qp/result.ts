@@ -24,6 +24,8 @@ export interface QpResult<Row extends HistoryRow = HistoryRow> extends SolverRes
   z: Float64Array;
   /** The objective at x, with its constant. It is infinite when the problem is infeasible or unbounded. */
   objective: number;
-  /** Present when the status is "infeasible" or "unbounded". */
+  /** With integer variables: no point does better than this. */
+  bound?: number;
+  /** Present when the status is "infeasible" or "unbounded", unless only the integers make it infeasible. */
   certificate?: QpCertificate;
 }
