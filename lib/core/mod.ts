@@ -1,5 +1,5 @@
 /**
- * The types that all solvers share: options, results and statuses.
+ * What all solvers share: options, results, statuses and stored warm starts.
  *
  * @module
  */
@@ -8,3 +8,4 @@ export type { Complex } from "./complex.ts";
 export type { HistoryRow, SolverOptions } from "./options.ts";
 export type { SolverResult } from "./result.ts";
 export type { Outcome, Status } from "./status.ts";
+export { loadWarmStart, saveWarmStart } from "./warm_start.ts";

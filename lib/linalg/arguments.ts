@@ -6,6 +6,7 @@ import { ComplexMatrix } from "./complex_matrix.ts";
 import { Matrix } from "./dense/matrix.ts";
 import { asSparse, forEachEntry, Triplets } from "./sparse/build.ts";
 import { SparseMatrix } from "./sparse/matrix.ts";
+import "./stored.ts";
 import { maxNorm } from "./vector.ts";
 
 /** A real matrix in either storage. */
