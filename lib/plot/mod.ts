@@ -19,3 +19,6 @@ export { plotSparsity } from "./sparsity.ts";
 export { plotSpectrum, type SpectrumOptions } from "./spectrum.ts";
 export { table, type TableOptions } from "./table.ts";
 export { type Component, plotTrajectory, type Trajectory, type TrajectoryOptions } from "./trajectory.ts";
+export { type BodeOptions, plotBode } from "./bode.ts";
+export type { FrequencyOptions } from "./frequency_data.ts";
+export { plotSigma, type SigmaOptions } from "./sigma.ts";

@@ -1,33 +1,19 @@
-// The square-root method (Tombs and Postlethwaite, 1987), and the choice of the way to the Gramians.
-import type { Check } from "../core/check.ts";
-import { resolveOptions, type SolverOptions } from "../core/options.ts";
-import { Run } from "../core/run.ts";
+// The square-root method (Tombs and Postlethwaite, 1987).
 import type { Outcome } from "../core/status.ts";
-import { transposedPencil } from "../equations/dense/schur_pencil.ts";
-import { toPencilMatrices } from "../equations/low_rank/pencil.ts";
 import { columns, scaled, selectColumns, selectRows } from "../linalg/dense/blocks.ts";
 import { zeros } from "../linalg/dense/build.ts";
 import type { Matrix } from "../linalg/dense/matrix.ts";
 import { multiply } from "../linalg/dense/product.ts";
 import { columnNorms } from "../linalg/dense/qr.ts";
 import { thinSvd } from "../linalg/dense/svd.ts";
-import { fromContinuous, toContinuous } from "./bilinear.ts";
-import { Deflation } from "./deflation.ts";
-import { denseGramian, type Gramian, lowRankGramian, type Preserved, type ReductionRow } from "./gramians.ts";
-import { schurFormOf, splitDense } from "./split.ts";
-import { dual, isLarge, project, type StateSpace, staticGain, type System } from "./system.ts";
+import type { Gramian } from "./gramians.ts";
+import { project, type StateSpace, type System } from "./system.ts";
 
-/** Up to this order, a sparse system on which ADI fails is worth the time of the dense method. */
-export const DENSE_FALLBACK = 2000;
 /** Singular values below this share of the largest are rounding errors, and their states are never kept. */
 const NOISE = 16 * Number.EPSILON;
 
 export function isUsable({ status }: Outcome): boolean {
   return status === "solved" || status === "inaccurate";
-}
-
-export function reductionRun(check: Check, options: SolverOptions<ReductionRow>, own?: string[]): Run<ReductionRow> {
-  return new Run("Gramians", resolveOptions(check, options, { tolerance: 1e-10, maxIterations: 10_000 }, own));
 }
 
 /** A stable continuous system with its two Gramians, ready to be truncated at any order. */
@@ -91,64 +77,4 @@ export class Balancing {
     const { V, W } = this.bases(order), { A, B, C, D } = project(this.system, V, W);
     return { A, B, C, D };
   }
-}
-
-/** The balancing of a system with a pole at −1, which has no continuous image. */
-function poleAtMinusOne(system: System): Balancing {
-  const message = "The system is unstable: it has the eigenvalue -1 on the unit circle";
-  const none: Gramian = { status: "infeasible", message, L: zeros(system.A.rows, 0), residual: NaN };
-  return new Balancing(system, staticGain(system.D.times(0)), none, none);
-}
-
-function balanceDense(check: Check, system: System, tolerance: number): Balancing {
-  const whole = schurFormOf(check, system), { stable, unstable } = splitDense(system, whole);
-  const image = toContinuous(stable);
-  if (!image) return poleAtMinusOne(system);
-  const form = image === system ? whole : schurFormOf(check, image);
-  const reach = denseGramian(image, form, tolerance),
-    sight = denseGramian(dual(image), transposedPencil(form), tolerance);
-  return new Balancing(image, unstable, reach, sight);
-}
-
-/** Both Gramians by ADI. Once one has failed, it stands for the other too. */
-function bothGramians(system: System, preserve: Preserved, run: Run<ReductionRow>): [Gramian, Gramian] {
-  const reach = lowRankGramian(system, preserve, run);
-  return [reach, isUsable(reach) ? lowRankGramian(dual(system), preserve, run) : reach];
-}
-
-/** By ADI alone. An unstable system is "infeasible". */
-export function balanceLowRank(check: Check, system: System, preserve: Preserved, run: Run<ReductionRow>): Balancing {
-  toPencilMatrices(check, system.A, system.E);
-  const image = toContinuous(system);
-  if (!image) return poleAtMinusOne(system);
-  const gramians = bothGramians(image, preserve, run);
-  for (const gramian of system.dt ? new Set(gramians) : []) gramian.message += ", in terms of s = (z − 1) / (z + 1)";
-  return new Balancing(image, staticGain(system.D.times(0)), ...gramians);
-}
-
-/** By ADI, started again each time that it has revealed more unstable modes. */
-function balanceDeflated(check: Check, system: System, run: Run<ReductionRow>): Balancing {
-  toPencilMatrices(check, system.A, system.E);
-  const image = toContinuous(system);
-  if (!image) return poleAtMinusOne(system);
-  for (const deflation = new Deflation(image);;) {
-    const { stable, unstable } = deflation.parts(), [reach, sight] = bothGramians(stable, "stability", run);
-    if (["infeasible", "breakdown"].includes(sight.status) && deflation.extend(sight.L)) continue;
-    return new Balancing(stable, fromContinuous(unstable, system.dt), reach, sight);
-  }
-}
-
-/** Balances the stable part of any system, by the method that suits its size. */
-export function balance(check: Check, system: System, preserve: Preserved, run: Run<ReductionRow>): Balancing {
-  if (preserve !== "stability" && system.A.rows > 0) return balanceLowRank(check, system, preserve, run);
-  if (isLarge(system)) {
-    const balancing = balanceDeflated(check, system, run), { status } = balancing.outcome;
-    if (system.A.rows > DENSE_FALLBACK || (status !== "infeasible" && status !== "breakdown")) return balancing;
-  }
-  return balanceDense(check, system, run.settings.tolerance);
-}
-
-/** For functions that have no status to report a failure in. */
-export function requireUsable(check: Check, outcome: Outcome): void {
-  if (!isUsable(outcome)) throw check.rangeError(`a Gramian could not be computed: ${outcome.message}`);
 }

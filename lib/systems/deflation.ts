@@ -1,6 +1,7 @@
 // The unstable part of a large sparse system. ADI amplifies it, so a run that failed points to it.
 import { type Complex, divideComplex, modulus } from "../core/complex.ts";
 import { Random } from "../core/random.ts";
+import { ShiftedPencil } from "../equations/low_rank/pencil.ts";
 import { ComplexMatrix } from "../linalg/complex_matrix.ts";
 import { asColumn, columns, fromBlocks } from "../linalg/dense/blocks.ts";
 import { zeros } from "../linalg/dense/build.ts";
@@ -9,12 +10,38 @@ import { EquilibratedLu } from "../linalg/dense/equilibrated_lu.ts";
 import type { Matrix } from "../linalg/dense/matrix.ts";
 import { multiply } from "../linalg/dense/product.ts";
 import { orthonormalBasis } from "../linalg/dense/qr.ts";
+import { asSparse } from "../linalg/sparse/build.ts";
 import type { Parts } from "./split.ts";
 import { dual, project, type StateSpace, type System } from "./system.ts";
 import { type Response, shiftedPencil } from "./transfer.ts";
 
 const NEWEST_COLUMNS = 60;
 const RAYLEIGH_STEPS = 12;
+
+/** Solves whose results are purged of some modes. Otherwise ADI would grow them back from rounding errors. */
+class ConfinedPencil extends ShiftedPencil {
+  constructor({ A, E }: System, readonly purge: (X: Matrix) => Matrix) {
+    super(asSparse(A), E && asSparse(E));
+  }
+
+  override solve(shift: number, W: Matrix): Matrix | undefined {
+    const X = super.solve(shift, W);
+    return X && this.purge(X);
+  }
+
+  override solveComplex(shift: Complex, re: Matrix, im?: Matrix): Response | undefined {
+    const X = super.solveComplex(shift, re, im);
+    return X && new ComplexMatrix(this.purge(X.re), this.purge(X.im));
+  }
+}
+
+/** Takes from X its part along one basis, so that what is left is orthogonal to the other. */
+function obliqueProjector(along: Matrix, against: Matrix): (X: Matrix) => Matrix {
+  if (along.cols === 0) return (X) => X;
+  const angles = new EquilibratedLu(multiply(against, along, "TN"));
+  const once = (X: Matrix): Matrix => X.minus(multiply(along, angles.solve(multiply(against, X, "TN"))));
+  return (X) => once(once(X));
+}
 
 /** Real bases of the right and left eigenvectors of the unstable modes found so far. */
 export class Deflation {
@@ -48,13 +75,16 @@ export class Deflation {
     return this.#V.cols > before;
   }
 
-  /** X less its part along E·V, or along Eᵀ·W for the dual system. */
+  /** The pencil of the stable part, or of its dual. */
+  pencil(transposed: boolean): ShiftedPencil {
+    const [system, V, W] = transposed ? [dual(this.system), this.#W, this.#V] : [this.system, this.#V, this.#W];
+    return new ConfinedPencil(system, obliqueProjector(V, system.E?.transpose().times(W) ?? W));
+  }
+
+  /** A right-hand side less its part along E·V, or along Eᵀ·W for the dual system. */
   #purged(X: Matrix, transposed: boolean): Matrix {
-    const [along, against] = transposed ? [this.#W, this.#V] : [this.#V, this.#W];
-    const E = transposed ? this.system.E?.transpose() : this.system.E, image = E ? E.times(along) : along;
-    const mass = new EquilibratedLu(multiply(against, image, "TN"));
-    const purge = (Y: Matrix): Matrix => Y.minus(multiply(image, mass.solve(multiply(against, Y, "TN"))));
-    return purge(purge(X));
+    const { E } = this.system, [V, W] = transposed ? [this.#W, this.#V] : [this.#V, this.#W];
+    return obliqueProjector((transposed ? E?.transpose() : E)?.times(V) ?? V, W)(X);
   }
 
   /** Two-sided Rayleigh quotient iteration, kept away from the known modes so that a multiple one is found again. */

@@ -1,15 +1,19 @@
 // Factors of the two matrices that a balancing method makes equal and diagonal. Systems here are continuous.
+import { Check } from "../core/check.ts";
 import { formatNumber } from "../core/format.ts";
-import type { HistoryRow } from "../core/options.ts";
-import type { Run } from "../core/run.ts";
+import type { HistoryRow, Settings } from "../core/options.ts";
+import { Run } from "../core/run.ts";
 import { earnedStatus, type Outcome } from "../core/status.ts";
 import { gramianFactor } from "../equations/dense/hammarling.ts";
 import { lyapunovOperator } from "../equations/dense/lyapunov.ts";
 import { candidate } from "../equations/dense/refinement.ts";
 import type { SchurPencil } from "../equations/dense/schur_pencil.ts";
-import type { LowRankOptions } from "../equations/low_rank/iteration.ts";
+import { BlockAdi } from "../equations/low_rank/block_adi.ts";
+import { iterate, type LowRankRow } from "../equations/low_rank/iteration.ts";
 import { lowRankLure } from "../equations/low_rank/lure/solve.ts";
-import { lowRankLyapunov } from "../equations/low_rank/lyapunov.ts";
+import type { LureKind } from "../equations/low_rank/lure/supply.ts";
+import type { ShiftedPencil } from "../equations/low_rank/pencil.ts";
+import { resolveShifts, shiftSource } from "../equations/low_rank/shifts/options.ts";
 import type { Matrix } from "../linalg/dense/matrix.ts";
 import { multiply } from "../linalg/dense/product.ts";
 import { dual, type System } from "./system.ts";
@@ -45,23 +49,40 @@ export function denseGramian({ A, B, E }: System, form: SchurPencil, tolerance: 
   return judged(L, candidate(X, value.plus(constant), size + constant.norm()).error, tolerance);
 }
 
-/** By ADI, whose steps count against the limits of `run`. */
-export function lowRankGramian(system: System, preserve: Preserved, run: Run<ReductionRow>): Gramian {
-  const { tolerance } = run.settings, done = run.iterations;
+/** Runs one ADI solver, whose steps count against the limits of `run`. */
+function byAdi(run: Run<ReductionRow>, solve: (settings: Settings<LowRankRow>) => Gramian): Gramian {
+  const { tolerance, maxIterations } = run.settings, done = run.iterations;
   let limit = run.limitReached();
-  const options: LowRankOptions = {
+  const result = solve({
     tolerance: SAFETY * tolerance,
-    maxIterations: limit ? 0 : run.settings.maxIterations - done,
+    maxIterations: limit ? 0 : maxIterations - done,
+    timeLimit: Infinity,
     progress: false,
-    onIteration: ({ iteration, residual, columns }) =>
-      !(limit = run.record({ iteration: done + iteration, residual, columns })),
-  };
-  const { A, B, C, D, E } = preserve === "stability" ? system : dual(system);
-  const result = preserve === "stability"
-    ? lowRankLyapunov({ A, B, E }, options)
-    : lowRankLure({ A, B, C, D, E, kind: preserve === "passivity" ? "positive-real" : "bounded-real" }, options);
-  const gramian = judged("Z" in result ? result.Z : result.L, result.residuals.equation, tolerance);
-  if (result.status !== "infeasible" && gramian.status === "solved") return gramian;
-  const { status, message } = result.status === "infeasible" ? result : limit ?? result;
-  return { ...gramian, status, message };
+    onIteration({ iteration, residual, columns }): boolean {
+      limit = run.record({ iteration: done + iteration, residual, columns });
+      return !limit;
+    },
+  });
+  if (result.status === "infeasible") return result;
+  const gramian = judged(result.L, result.residual, tolerance);
+  if (gramian.status === "solved" || (gramian.status === "inaccurate" && !limit)) return gramian;
+  return { ...result, ...limit };
+}
+
+/** The controllability Gramian of the inputs B, by block ADI with adaptive shifts. */
+export function lowRankGramian(pencil: ShiftedPencil, B: Matrix, run: Run<ReductionRow>): Gramian {
+  return byAdi(run, (settings) => {
+    const adi = new BlockAdi({ pencil, B }), plan = resolveShifts(new Check("choose the shifts"));
+    const { outcome, residuals, factor } = iterate(adi, () => shiftSource(plan, adi), new Run("ADI", settings));
+    return { ...outcome, L: factor.L, residual: residuals.equation };
+  });
+}
+
+/** The counterpart of the controllability Gramian: the minimal solution of the dual system's Lur'e equation. */
+export function lureGramian(system: System, kind: LureKind, run: Run<ReductionRow>): Gramian {
+  const { A, B, C, D, E } = dual(system);
+  return byAdi(run, (settings) => {
+    const { status, message, Z, residuals } = lowRankLure({ A, B, C, D, E, kind }, settings);
+    return { status, message, L: Z, residual: residuals.equation };
+  });
 }

@@ -2,18 +2,20 @@ import { Check } from "../core/check.ts";
 import { gramianFactor } from "../equations/dense/hammarling.ts";
 import { toPencilMatrices } from "../equations/low_rank/pencil.ts";
 import type { Matrix } from "../linalg/dense/matrix.ts";
-import { DENSE_FALLBACK, isUsable, reductionRun, requireUsable } from "./balancing.ts";
+import { DENSE_FALLBACK, reductionRun, requireUsable } from "./balance.ts";
+import { isUsable } from "./balancing.ts";
 import { toContinuous } from "./bilinear.ts";
 import { lowRankGramian } from "./gramians.ts";
 import { schurFormOf, unstableValues } from "./split.ts";
 import { dual, isLarge, type System, type SystemLike, toSystem } from "./system.ts";
+import { shiftedPencil } from "./transfer.ts";
 
 /** A factor of the controllability Gramian, or `undefined` if the system is unstable. */
 function controllabilityFactor(check: Check, system: System): Matrix | undefined {
   const image = toContinuous(system);
   if (!image) return undefined;
   if (isLarge(system)) {
-    const gramian = lowRankGramian(image, "stability", reductionRun(check, { progress: false }));
+    const gramian = lowRankGramian(shiftedPencil(image), image.B, reductionRun(check, { progress: false }));
     if (gramian.status === "infeasible") return undefined;
     if (system.A.rows > DENSE_FALLBACK) requireUsable(check, gramian);
     if (isUsable(gramian)) return gramian.L;

@@ -1,5 +1,5 @@
 import { Check } from "../core/check.ts";
-import { balance, reductionRun, requireUsable } from "./balancing.ts";
+import { balance, reductionRun, requireUsable } from "./balance.ts";
 import { type SystemLike, toSystem } from "./system.ts";
 
 /**

@@ -3,7 +3,7 @@ import { type Complex, modulus } from "../core/complex.ts";
 import { factorize, toPencilMatrices } from "../equations/low_rank/pencil.ts";
 import { zeros } from "../linalg/dense/build.ts";
 import type { Matrix } from "../linalg/dense/matrix.ts";
-import { balance, reductionRun, requireUsable } from "./balancing.ts";
+import { balance, reductionRun, requireUsable } from "./balance.ts";
 import { zeroOrderHold } from "./discretize.ts";
 import { landmarks } from "./sweep.ts";
 import { isLarge, parallel, type StateSpace, type System, type SystemLike, toStateSpace, toSystem } from "./system.ts";
