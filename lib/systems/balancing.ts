@@ -34,7 +34,8 @@ export class Balancing {
     this.outcome = { status: worse.status, message: worse.message };
     this.residuals = { controllability: reach.residual, observability: sight.residual };
     const [R, L] = [reach, sight].map(({ L }) => isUsable(worse) ? L : zeros(L.rows, 0));
-    const product = multiply(L, system.E ? system.E.times(R) : R, "TN"), floor = 1e-3 * Number.EPSILON * product.norm();
+    const product = multiply(L, system.E?.times(R).toDense() ?? R, "TN"),
+      floor = 1e-3 * Number.EPSILON * product.norm();
     // A Gramian of low numerical rank leaves most rows and columns negligible, and the SVD need not see them.
     const [rows, cols] = [product.transpose(), product].map((M) =>
       Array.from(columnNorms(M), (size, k) => size > floor ? k : -1).filter((k) => k >= 0)

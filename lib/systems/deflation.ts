@@ -78,13 +78,13 @@ export class Deflation {
   /** The pencil of the stable part, or of its dual. */
   pencil(transposed: boolean): ShiftedPencil {
     const [system, V, W] = transposed ? [dual(this.system), this.#W, this.#V] : [this.system, this.#V, this.#W];
-    return new ConfinedPencil(system, obliqueProjector(V, system.E?.transpose().times(W) ?? W));
+    return new ConfinedPencil(system, obliqueProjector(V, system.E?.transpose().times(W).toDense() ?? W));
   }
 
   /** A right-hand side less its part along E·V, or along Eᵀ·W for the dual system. */
   #purged(X: Matrix, transposed: boolean): Matrix {
     const { E } = this.system, [V, W] = transposed ? [this.#W, this.#V] : [this.#V, this.#W];
-    return obliqueProjector((transposed ? E?.transpose() : E)?.times(V) ?? V, W)(X);
+    return obliqueProjector((transposed ? E?.transpose() : E)?.times(V).toDense() ?? V, W)(X);
   }
 
   /** Two-sided Rayleigh quotient iteration, kept away from the known modes so that a multiple one is found again. */

@@ -45,7 +45,7 @@ function denseModel(check: Check, system: System): StateSpace {
 function iterate(check: Check, system: System, dt: number, steps: number): StepResponse {
   const { A, B, C, D } = system, mass = system.E && factorize(toPencilMatrices(check, A, system.E).E!), y = [D.clone()];
   for (let k = 0, X = zeros(B.rows, B.cols); k < steps; k++) {
-    X = A.times(X).plus(B);
+    X = B.plus(A.times(X));
     if (mass) X = mass.solve(X);
     y.push(C.times(X).plus(D));
   }
