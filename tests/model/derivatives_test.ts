@@ -66,6 +66,9 @@ Deno.test("powers have finite derivatives at zero", () => {
 Deno.test("equal subexpressions are one node", () => {
   const { outputs } = mapOf(["x", "y"], ["sin(x y + 1)", "sin(1 + y * x)"]);
   assertEquals(outputs[0], outputs[1]);
+  const graph = new Graph(), x = graph.symbols(500), products = () => x.map((xi) => graph.multiply(xi, x[499]));
+  const first = products();
+  assertEquals([products(), new Set(first).size], [first, 500]);
 });
 
 Deno.test("patterns hold the structural nonzeros and no more", () => {

@@ -36,7 +36,7 @@ Deno.test("inputs may be constant, listed or fed back, and parameters may vary",
   );
 });
 
-Deno.test("Robertson's stiff kinetics, as a DAE, reach the published values at t = 40", () => {
+Deno.test("Robertson's stiff kinetics, as a DAE, reach the values of SciPy's Radau at t = 40", () => {
   const model = dynamics({
     states: ["a", "b"],
     algebraic: ["c"],

@@ -27,8 +27,13 @@ export class NodeStore {
   /** 1 where a branch that is not taken makes the node exactly zero. */
   gated: Uint8Array = new Uint8Array(64);
   #constants = new Map<number, Node>();
-  /** Open addressing, at most half full. */
-  #table = new Int32Array(128).fill(NONE);
+  /**
+   * A node is filed under its newest operand, which is likely to be in the cache. Each node has room for two such users.
+   * Further ones go to the table, which is open-addressed and at most half full.
+   */
+  #users: Int32Array = new Int32Array(2 * 64);
+  #table: Int32Array = new Int32Array(64).fill(NONE);
+  #tableCount = 0;
 
   constant(value: number): Node {
     let node = this.#constants.get(value);
@@ -56,28 +61,46 @@ export class NodeStore {
 
   /** The node of an operation: a constant if its operands are, and the existing node if there is one. */
   protected intern(op: number, a: Node, b: Node = NONE, c: Node = NONE): Node {
-    const { ops, values, operands } = this, constant = OP.constant;
+    const { ops, values } = this, constant = OP.constant;
     if (ops[a] === constant && (b === NONE || ops[b] === constant) && (c === NONE || ops[c] === constant)) {
       return this.constant(fold(op, values[a], b === NONE ? 0 : values[b], c === NONE ? 0 : values[c]));
     }
-    const table = this.#table, mask = table.length - 1;
-    for (let slot = hash(op, a, b, c) & mask; table[slot] !== NONE; slot = (slot + 1) & mask) {
-      const node = table[slot], k = 3 * node;
-      if (ops[node] === op && operands[k] === a && operands[k + 1] === b && operands[k + 2] === c) return node;
+    const first = 2 * Math.max(a, b, c);
+    for (let k = first; k < first + 2; k++) {
+      // Node 0 uses nothing, so 0 marks a free place.
+      if (this.#users[k] === 0) {
+        const node = this.#append(op, a, b, c);
+        return this.#users[k] = node;
+      }
+      if (this.#matches(this.#users[k], op, a, b, c)) return this.#users[k];
     }
-    const node = this.#append(op, a, b, c), gated = this.gated;
-    if (op === OP.select || op === OP.gate) gated[node] = 1;
-    else if (op === OP.add || op === OP.subtract) gated[node] = gated[a] & gated[b];
-    else if (op === OP.negate) gated[node] = gated[a];
-    this.#index(node);
+    const slot = this.#slot(op, a, b, c);
+    if (this.#table[slot] !== NONE) return this.#table[slot];
+    const node = this.#table[slot] = this.#append(op, a, b, c);
+    if (2 * ++this.#tableCount > this.#table.length) this.#growTable();
     return node;
   }
 
-  #index(node: Node): void {
-    const table = this.#table, mask = table.length - 1, { operands } = this, k = 3 * node;
-    let slot = hash(this.ops[node], operands[k], operands[k + 1], operands[k + 2]) & mask;
-    while (table[slot] !== NONE) slot = (slot + 1) & mask;
-    table[slot] = node;
+  #matches(node: Node, op: number, a: Node, b: Node, c: Node): boolean {
+    const { operands } = this, k = 3 * node;
+    return this.ops[node] === op && operands[k] === a && operands[k + 1] === b && operands[k + 2] === c;
+  }
+
+  /** Where the table holds this operation, or would. */
+  #slot(op: number, a: Node, b: Node, c: Node): number {
+    const table = this.#table, mask = table.length - 1;
+    let slot = hash(op, a, b, c) & mask;
+    while (table[slot] !== NONE && !this.#matches(table[slot], op, a, b, c)) slot = (slot + 1) & mask;
+    return slot;
+  }
+
+  #growTable(): void {
+    const old = this.#table, { ops, operands } = this;
+    this.#table = new Int32Array(4 * old.length).fill(NONE);
+    for (const node of old) {
+      if (node === NONE) continue;
+      this.#table[this.#slot(ops[node], operands[3 * node], operands[3 * node + 1], operands[3 * node + 2])] = node;
+    }
   }
 
   #append(op: number, a: Node, b: Node, c: Node): Node {
@@ -87,6 +110,10 @@ export class NodeStore {
     this.operands[3 * node] = a;
     this.operands[3 * node + 1] = b;
     this.operands[3 * node + 2] = c;
+    const { gated } = this;
+    if (op === OP.select || op === OP.gate) gated[node] = 1;
+    else if (op === OP.add || op === OP.subtract) gated[node] = gated[a] & gated[b];
+    else if (op === OP.negate) gated[node] = gated[a];
     return node;
   }
 
@@ -95,7 +122,6 @@ export class NodeStore {
     this.operands = grown(this.operands, new Int32Array(3 * capacity));
     this.values = grown(this.values, new Float64Array(capacity));
     this.gated = grown(this.gated, new Uint8Array(capacity));
-    this.#table = new Int32Array(2 * capacity).fill(NONE);
-    for (let node = 0; node < this.size; node++) if (this.operands[3 * node] !== NONE) this.#index(node);
+    this.#users = grown(this.#users, new Int32Array(2 * capacity));
   }
 }
