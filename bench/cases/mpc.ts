@@ -1,4 +1,6 @@
 // The Riccati interior-point method on the oscillating masses, and how its time and memory grow with the horizon.
+import { setFlagsFromString } from "node:v8";
+import { runInNewContext } from "node:vm";
 import { Check } from "../../lib/core/check.ts";
 import { Random } from "../../lib/core/random.ts";
 import { Workspace } from "../../lib/linalg/kernels/workspace.ts";
@@ -69,17 +71,21 @@ function kernelDoubles(horizon: number): number {
   return workspace.top - bottom;
 }
 
-/** The growth of the lowest heap size seen, from the second tenth of the steps to the last. */
+/** The growth of the collected heap over these steps, after a tenth as many to settle. */
 function leakedMegabytes(steps: number): number {
-  const problem = oscillatingMasses(2, 10), controller = linearMpc(problem), random = new Random(1);
-  const lowest = new Array<number>(10).fill(Infinity);
-  for (let k = 0; k < steps; k++) {
-    controller.step(random.normals(4).map((x) => x / 2), k % 10 ? undefined : { xReference: [k / steps, 0, 0, 0] });
-    if (k % 20) continue;
-    const { heapUsed, external } = Deno.memoryUsage(), tenth = Math.floor(10 * k / steps);
-    lowest[tenth] = Math.min(lowest[tenth], heapUsed + external);
-  }
-  return (lowest[9] - lowest[1]) / 2 ** 20;
+  setFlagsFromString("--expose-gc");
+  const collect: () => void = runInNewContext("gc");
+  const controller = linearMpc(oscillatingMasses(2, 10)), random = new Random(1);
+  const [before, after] = [steps / 10, steps].map((count) => {
+    for (let k = 0; k < count; k++) {
+      controller.step(random.normals(4).map((x) => x / 2), k % 10 ? undefined : { xReference: [k / count, 0, 0, 0] });
+    }
+    collect();
+    collect();
+    const { heapUsed, external } = Deno.memoryUsage();
+    return heapUsed + external;
+  });
+  return (after - before) / 2 ** 20;
 }
 
 export default function* (): Generator<Comparison | Figure> {

@@ -1,5 +1,6 @@
 import { assert, assertAlmostEquals, assertEquals, assertThrows } from "@std/assert";
 import { Random } from "../../lib/core/random.ts";
+import { loadWarmStart, saveWarmStart } from "../../lib/core/warm_start.ts";
 import { diagonal, identity, matrix, zeros } from "../../lib/linalg/mod.ts";
 import { type OcpQpOptions, type OcpQpProblem, type OcpQpResult, solveOcpQp } from "../../lib/mpc/mod.ts";
 import { fourTanks } from "../../lib/problems/four_tanks.ts";
@@ -129,6 +130,27 @@ Deno.test("a terminal equation gives the least-energy transfer", () => {
   assertAlmostEquals(result.multipliers.x[4][0], -1, 1e-7);
 });
 
+Deno.test("equations and coupling rows are solved when the states have very different units", () => {
+  const base = oscillatingMasses(2, 20), units = [1e4, 1e-4, 1e-3, 1e2], inverse = diagonal(units.map((d) => 1 / d));
+  const extras = {
+    xLower: undefined,
+    xUpper: undefined,
+    uLower: -2,
+    uUpper: 2,
+    terminal: { xLower: 0, xUpper: 0 },
+    coupling: { A: Array.from({ length: 104 }, (_, j) => j % 5 === 4 ? 1 : 0), lower: 1 },
+  };
+  const { objective } = solved({
+    ...base,
+    ...extras,
+    x0: base.x0.map((x, i) => x * units[i]),
+    A: diagonal(units).times(base.A).times(inverse),
+    B: diagonal(units).times(base.B),
+    Q: inverse.times(inverse),
+  });
+  assertAlmostEquals(objective, solved({ ...base, ...extras }).objective, 1e-7 * objective);
+});
+
 Deno.test("a linear price above the multiplier is exact, and one below it is paid", () => {
   assertAlmostEquals(solved({ ...towardsSix, soft: { linear: 1e6 } }).objective, 13.5, 1e-6);
   // The cost is x²/2 + (x − 6)² plus the price of x − 3.
@@ -171,7 +193,7 @@ Deno.test("small units fake neither a ray nor a contradiction", () => {
 
 Deno.test("a warm start from the answer is short, and a poor one still ends at the answer", () => {
   const problem = oscillatingMasses(4), cold = solved(problem), random = new Random(3);
-  assert(solved(problem, { warmStart: cold }).iterations <= 3);
+  assert(solved(problem, { warmStart: loadWarmStart(saveWarmStart(cold)) }).iterations <= 3);
   for (const size of [1, 1e6]) {
     const noise = (stages: Float64Array[]) => stages.map(({ length }) => random.normals(length).map((v) => size * v));
     const { objective } = solved(problem, { warmStart: { x: noise(cold.x), u: noise(cold.u) } });
@@ -219,6 +241,8 @@ Deno.test("bad input is refused by name", () => {
   for (const [change, kind, message] of refusals) assertThrows(() => solveOcpQp({ ...good, ...change }), kind, message);
   assertThrows(() => solveOcpQp(good, { method: "newton" as never }), RangeError, "method must be one of");
   assertThrows(() => solveOcpQp(good, { warmStart: { x: [], u: [] } }), TypeError, "warmStart.x must have 4 stages");
+  const huge = { ...oscillatingMasses(30), horizon: 100_000 };
+  assertThrows(() => solveOcpQp(huge), RangeError, "must fit in 4 GiB");
   const v = matrix([0.1, 0.3]);
   solved({ ...good, Q: v.times(v.transpose()) });
 });

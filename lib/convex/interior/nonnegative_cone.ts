@@ -18,6 +18,7 @@ export class NonnegativeCone implements Cone {
   }
 
   shift(v: Float64Array, amount: number): void {
+    if (amount === 0) return;
     for (let i = this.start, end = i + this.size; i < end; i++) v[i] += amount;
   }
 

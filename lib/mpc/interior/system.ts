@@ -136,13 +136,9 @@ export class StageSystem implements NewtonSystem {
 
   /** A solve with no refinement: the reduced right-hand side (13), then the recovery (16). */
   solveOnce(x: Float64Array, y: Float64Array): void {
-    const { firstSide, firstViolation, sides: { constraints, signs, count, equations, firstSoft, priced } } = this;
-    const vectors = this.#vectors, { g, b, pull, values } = vectors, weights = this.#sideWeights, yields = this.#yields;
-    const { ratios } = this.inequalities, { softQuadratic } = this.operators.qp;
-    const softRow = firstSide + firstSoft, signRow = firstSide + count;
-    const force = (v: number): number =>
-      x[firstViolation + v] - (v < priced ? y[signRow + v] / ratios[count - equations + v] : 0);
-    for (let v = 0; v < yields.length; v++) y[softRow + v] += yields[v] * force(v);
+    const { firstSide, firstViolation, sides: { constraints, signs, count } } = this;
+    const vectors = this.#vectors, { g, b, pull, values } = vectors, weights = this.#sideWeights;
+    this.#eliminateViolations(x, y);
     for (let j = 0; j < firstViolation; j++) g[j] = -x[j];
     for (let i = 0; i < firstSide; i++) b[i] = -y[i];
     pull.fill(0);
@@ -152,15 +148,30 @@ export class StageSystem implements NewtonSystem {
 
     x.set(vectors.z);
     y.set(vectors.y);
-    for (let i = 0; i < count; i++) {
-      y[firstSide + i] = weights[i] * (signs[i] * values[constraints[i]] - y[firstSide + i]);
+    for (let i = 0, row = firstSide; i < count; i++, row++) {
+      y[row] = weights[i] * (signs[i] * values[constraints[i]] - y[row]);
     }
-    for (let v = 0; v < yields.length; v++) {
-      const step = yields[v] * (force(v) + y[softRow + v]);
-      if (v < priced) {
-        y[signRow + v] = softQuadratic[constraints[firstSoft + v]] * step - y[softRow + v] - x[firstViolation + v];
-      }
-      x[firstViolation + v] = step;
+    this.#recoverViolations(x, y);
+  }
+
+  /** The right-hand side of violation v, once its row v ≥ 0 is eliminated. */
+  #force(x: Float64Array, y: Float64Array, v: number): number {
+    const { count, equations, priced } = this.sides, own = x[this.firstViolation + v];
+    return v < priced ? own - y[this.firstSide + count + v] / this.inequalities.ratios[count - equations + v] : own;
+  }
+
+  #eliminateViolations(x: Float64Array, y: Float64Array): void {
+    const yields = this.#yields, softRow = this.firstSide + this.sides.firstSoft;
+    for (let v = 0; v < yields.length; v++) y[softRow + v] += yields[v] * this.#force(x, y, v);
+  }
+
+  #recoverViolations(x: Float64Array, y: Float64Array): void {
+    const { firstSide, firstViolation, sides: { constraints, count, firstSoft, priced } } = this;
+    const yields = this.#yields, { softQuadratic } = this.operators.qp;
+    for (let v = 0, i = firstSoft, j = firstViolation; i < count; v++, i++, j++) {
+      const step = yields[v] * (this.#force(x, y, v) + y[firstSide + i]);
+      if (v < priced) y[firstSide + count + v] = softQuadratic[constraints[i]] * step - y[firstSide + i] - x[j];
+      x[j] = step;
     }
   }
 }

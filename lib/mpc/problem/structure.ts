@@ -27,8 +27,8 @@ export const OCP_FIELDS: readonly string[] = [
 ];
 export const ROW_FIELDS: readonly string[] = ["C", "D", "lower", "upper"];
 const TERMINAL_FIELDS = ["Q", "q", "xReference", "xLower", "xUpper", "rows"];
-/** More stages than this cannot fit in the kernel's memory. */
-const MAX_HORIZON = 10_000_000;
+const MAX_HORIZON = 1_000_000;
+const KERNEL_GIBIBYTES = 4;
 
 /** A stage function may hand out one matrix again and again, refilled, so each is copied. */
 function readMatrix(check: Check, { name, value }: Datum, shape: ShapeRule): Matrix {
@@ -69,6 +69,14 @@ function readTerminal(check: Check, problem: OcpQpProblem, nx: number): StageMat
   return { Q: readWeight(check, weight, nx), C };
 }
 
+/** Refuses a problem whose factors alone cannot fit, before its vectors are allocated. */
+function checkMemory(check: Check, nx: readonly number[], nu: readonly number[]): void {
+  const doubles = nu.reduce((sum, m, k) => sum + (nx[k] + m) * (2 * (nx[k] + m) + nx[k + 1]), 0);
+  const gibibytes = doubles / 2 ** 27;
+  if (gibibytes <= KERNEL_GIBIBYTES) return;
+  throw check.rangeError(`the stages must fit in 4 GiB of kernel memory: they need ${gibibytes.toFixed(1)} GiB`);
+}
+
 /** Checks the names in the groups that do not depend on the stage. */
 export function checkGroups(check: Check, { terminal, slew, coupling }: Omit<OcpQpProblem, "x0">): void {
   if (terminal !== undefined) check.fields("terminal", terminal, TERMINAL_FIELDS);
@@ -99,6 +107,7 @@ export function readStructure(check: Check, problem: OcpQpProblem, extraFields: 
   });
   const nu = B.map(({ cols }) => cols), sameInputs = (k: number): boolean => nu[k] === nu[k - 1];
   const sameSize = (k: number): boolean => sameStates(k) && sameInputs(k);
+  checkMemory(check, nx, nu);
   const Q = readStages(N, [problem.Q], sameStates, (k) => readWeight(check, at("Q", problem.Q, k), nx[k]));
   const R = readStages(N, [problem.R], sameInputs, (k) => readWeight(check, at("R", problem.R, k), nu[k]));
   const S = readStages(N, [problem.Q, problem.S, problem.R], sameSize, (k) => {
