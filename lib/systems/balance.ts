@@ -80,9 +80,10 @@ export function balanceLowRank(
   for (const deflation = new Deflation(image);;) {
     const { stable, unstable } = deflation.parts();
     const [reach, sight] = bothGramians((transposed) =>
-      lowRankGramian(deflation.pencil(transposed), transposed ? stable.C.transpose() : stable.B, run)
+      lowRankGramian(deflation.iteration(transposed ? stable.C.transpose() : stable.B, transposed), run)
     );
-    if (deflate && ["infeasible", "breakdown"].includes(sight.status) && deflation.extend(sight.L)) continue;
+    if (deflate && ["infeasible", "breakdown"].includes(sight.status)) deflation.extend(sight.L);
+    if (deflation.order > unstable.A.rows) continue;
     return new Balancing(stable, fromContinuous(unstable, system.dt), reach, sight);
   }
 }

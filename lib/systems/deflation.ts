@@ -1,6 +1,8 @@
 // The unstable part of a large sparse system. ADI amplifies it, so a run that failed points to it.
 import { type Complex, divideComplex, modulus } from "../core/complex.ts";
 import { Random } from "../core/random.ts";
+import type { Outcome } from "../core/status.ts";
+import { BlockAdi } from "../equations/low_rank/block_adi.ts";
 import { ShiftedPencil } from "../equations/low_rank/pencil.ts";
 import { ComplexMatrix } from "../linalg/complex_matrix.ts";
 import { asColumn, columns, fromBlocks } from "../linalg/dense/blocks.ts";
@@ -16,7 +18,8 @@ import { dual, project, type StateSpace, type System } from "./system.ts";
 import { type Response, shiftedPencil } from "./transfer.ts";
 
 const NEWEST_COLUMNS = 60;
-const RAYLEIGH_STEPS = 12;
+const RAYLEIGH_STEPS = 12, GUESSES = 8;
+const ANOTHER_MODE: Outcome = { status: "infeasible", message: "The system has another unstable mode" };
 
 /** Solves whose results are purged of some modes. Otherwise ADI would grow them back from rounding errors. */
 class ConfinedPencil extends ShiftedPencil {
@@ -68,17 +71,25 @@ export class Deflation {
     const basis = orthonormalBasis(columns(factor, Math.max(0, factor.cols - NEWEST_COLUMNS), factor.cols));
     const small = project(this.system, basis, basis), ritz = eigenvalues(new EquilibratedLu(small.E).solve(small.A));
     const scale = Math.max(0, ...ritz.map(modulus));
-    // Without columns, the very first shift met an eigenvalue; the origin is then the best guess.
-    for (const guess of factor.cols ? ritz : [{ re: 0, im: 0 }]) {
-      if (guess.im >= 0 && guess.re >= -1e-6 * scale) this.#follow(guess);
-    }
+    const doubtful = ritz.filter(({ re, im }) => im >= 0 && re >= -1e-6 * scale).sort((a, b) => b.re - a.re);
+    // A pole at the origin is common, and can stop ADI before it has any columns.
+    for (const guess of [...doubtful.slice(0, GUESSES), { re: 0, im: 0 }]) this.#follow(guess);
     return this.#V.cols > before;
   }
 
-  /** The pencil of the stable part, or of its dual. */
-  pencil(transposed: boolean): ShiftedPencil {
+  /** How many unstable modes are known. */
+  get order(): number {
+    return this.#V.cols;
+  }
+
+  /** ADI for the stable part or its dual, with inputs B. It ends as soon as it has revealed another mode. */
+  iteration(B: Matrix, transposed: boolean): BlockAdi {
     const [system, V, W] = transposed ? [dual(this.system), this.#W, this.#V] : [this.system, this.#V, this.#W];
-    return new ConfinedPencil(system, obliqueProjector(V, system.E?.transpose().times(W).toDense() ?? W));
+    const pencil = new ConfinedPencil(system, obliqueProjector(V, system.E?.transpose().times(W).toDense() ?? W));
+    const adi = new BlockAdi({ pencil, B });
+    // ADI's own search asks more accuracy of an eigenvector than purged solves have.
+    if (this.order > 0) adi.diagnose = () => this.extend(adi.recent(NEWEST_COLUMNS)) ? ANOTHER_MODE : undefined;
+    return adi;
   }
 
   /** A right-hand side less its part along E·V, or along Eᵀ·W for the dual system. */

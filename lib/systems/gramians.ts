@@ -8,11 +8,10 @@ import { gramianFactor } from "../equations/dense/hammarling.ts";
 import { lyapunovOperator } from "../equations/dense/lyapunov.ts";
 import { candidate } from "../equations/dense/refinement.ts";
 import type { SchurPencil } from "../equations/dense/schur_pencil.ts";
-import { BlockAdi } from "../equations/low_rank/block_adi.ts";
+import type { BlockAdi } from "../equations/low_rank/block_adi.ts";
 import { iterate, type LowRankRow } from "../equations/low_rank/iteration.ts";
 import { lowRankLure } from "../equations/low_rank/lure/solve.ts";
 import type { LureKind } from "../equations/low_rank/lure/supply.ts";
-import type { ShiftedPencil } from "../equations/low_rank/pencil.ts";
 import { resolveShifts, shiftSource } from "../equations/low_rank/shifts/options.ts";
 import type { Matrix } from "../linalg/dense/matrix.ts";
 import { multiply } from "../linalg/dense/product.ts";
@@ -69,10 +68,10 @@ function byAdi(run: Run<ReductionRow>, solve: (settings: Settings<LowRankRow>) =
   return { ...result, ...limit };
 }
 
-/** The controllability Gramian of the inputs B, by block ADI with adaptive shifts. */
-export function lowRankGramian(pencil: ShiftedPencil, B: Matrix, run: Run<ReductionRow>): Gramian {
+/** The Gramian that an iteration reaches with adaptive shifts. */
+export function lowRankGramian(adi: BlockAdi, run: Run<ReductionRow>): Gramian {
   return byAdi(run, (settings) => {
-    const adi = new BlockAdi({ pencil, B }), plan = resolveShifts(new Check("choose the shifts"));
+    const plan = resolveShifts(new Check("choose the shifts"));
     const { outcome, residuals, factor } = iterate(adi, () => shiftSource(plan, adi), new Run("ADI", settings));
     return { ...outcome, L: factor.L, residual: residuals.equation };
   });

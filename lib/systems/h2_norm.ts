@@ -1,5 +1,6 @@
 import { Check } from "../core/check.ts";
 import { gramianFactor } from "../equations/dense/hammarling.ts";
+import { BlockAdi } from "../equations/low_rank/block_adi.ts";
 import { toPencilMatrices } from "../equations/low_rank/pencil.ts";
 import type { Matrix } from "../linalg/dense/matrix.ts";
 import { DENSE_FALLBACK, reductionRun, requireUsable } from "./balance.ts";
@@ -15,7 +16,8 @@ function controllabilityFactor(check: Check, system: System): Matrix | undefined
   const image = toContinuous(system);
   if (!image) return undefined;
   if (isLarge(system)) {
-    const gramian = lowRankGramian(shiftedPencil(image), image.B, reductionRun(check, { progress: false }));
+    const adi = new BlockAdi({ pencil: shiftedPencil(image), B: image.B });
+    const gramian = lowRankGramian(adi, reductionRun(check, { progress: false }));
     if (gramian.status === "infeasible") return undefined;
     if (system.A.rows > DENSE_FALLBACK) requireUsable(check, gramian);
     if (isUsable(gramian)) return gramian.L;

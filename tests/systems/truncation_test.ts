@@ -65,7 +65,10 @@ Deno.test("a large system keeps its unstable modes: real, complex, multiple, on 
   const tail = Array.from({ length: 2100 }, (_, k) => -1 - k);
   const sampled = { ...modalSystem([1.2, ...tail.map((k) => 0.8 * Math.cos(k))]), dt: 0.1 };
   for (const [full, kept] of [[heated, 3], [modalSystem([0, 3, [0.5, 20], ...tail]), 4], [sampled, 1]]) {
-    const { status, message, system, unstableOrder, errorBound } = balancedTruncation(full, { order: kept + 8 });
+    const { status, message, system, unstableOrder, errorBound } = balancedTruncation(full, {
+      order: kept + 8,
+      maxIterations: 400,
+    });
     assertEquals([status, unstableOrder], ["solved", kept], message);
     assertLess(sampledGain(full, system, logSpaced(0.1, 1e4, 12)), errorBound);
   }
