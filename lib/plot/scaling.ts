@@ -32,7 +32,7 @@ function toPoints({ name, value }: Named<Timings>): [size: number, time: number]
 }
 
 /** The least-squares slope of log time against log size, if two sizes have a positive, finite time. */
-function fittedSlope(points: readonly [number, number][]): number | undefined {
+export function fittedSlope(points: readonly [number, number][]): number | undefined {
   const logs = points.map((point) => point.map(Math.log)).filter(([, y]) => Number.isFinite(y));
   if (new Set(logs.map(([x]) => x)).size < 2) return undefined;
   const mean = logs.reduce((sum, [x]) => sum + x, 0) / logs.length;

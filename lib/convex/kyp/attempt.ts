@@ -11,7 +11,7 @@ import { tuneSemidefiniteStep } from "../semidefinite/tuning.ts";
 import { companionNullSpace } from "./companion.ts";
 import { findDependence, restricted } from "./dependent.ts";
 import { dualFormulation } from "./dual_form.ts";
-import { BEARABLE_LOSS, chooseElimination, decouplingGain, TOTAL_LOSS } from "./feedback.ts";
+import { chooseElimination, decouplingGain, SMALL_LOSS, TOTAL_LOSS } from "./feedback.ts";
 import type { Formulation } from "./formulation.ts";
 import { byEigenvectors, bySchurForm } from "./frames.ts";
 import { ModalNullSpace } from "./modal.ts";
@@ -50,7 +50,10 @@ export interface Attempt {
  * A lightly damped system has a solution many orders above the size of its data, and looks infeasible on the way
  * there. So a proof ends the solve only if it is sure; a fair one counts if no solution turns up.
  */
-const SURE_PROOF = 1e-13, FAIR_PROOF = 1e-8;
+const SURE_PROOF = 1e-15, FAIR_PROOF = 1e-8;
+
+/** Idle iterations before a method gives way to the next. */
+const PATIENCE = 6;
 
 const INFEASIBLE: Outcome = { status: "infeasible", message: "No x and P meet the constraints; see the certificate Z" };
 const UNBOUNDED: Outcome = { status: "unbounded", message: "The objective falls without end along the certificate" };
@@ -65,7 +68,7 @@ function nullSpaceOf(block: Block, method: KypMethod): NullSpace | undefined {
 function renewal(method: KypMethod): Renewal {
   return (block, W) => {
     const next = (method === "fast" ? byEigenvectors : bySchurForm)(block, decouplingGain(W, block.A.rows));
-    return next.loss <= Math.sqrt(BEARABLE_LOSS) ? next.build() : undefined;
+    return next.loss <= SMALL_LOSS * block.A.rows ? next.build() : undefined;
   };
 }
 
@@ -95,7 +98,7 @@ function runLoop(data: KypData, formulation: Formulation, run: Run<InteriorPoint
     return errors;
   };
   start(loop, formulation, units);
-  const ending = iterate(loop, run, { judge, certainty: SURE_PROOF });
+  const ending = iterate(loop, run, { judge, certainty: SURE_PROOF, patience: PATIENCE });
   const proved = ["infeasible", "unbounded", "breakdown"].includes(ending.status) ? proof.outcome : undefined;
 
   const { x, P, Z, tau } = formulation.read(proved ? proof.point : loop.point);

@@ -12,10 +12,13 @@ import { type Elimination, type Eliminator, typicalSize } from "./frames.ts";
 import type { Pair } from "./problem.ts";
 
 /** A loss, for each state, that is not worth another eigendecomposition to improve on. */
-const SMALL_LOSS = 1e3;
+export const SMALL_LOSS = 1e3;
 
-/** The loss up to which iterative refinement can be relied on. */
-export const BEARABLE_LOSS = 1e10;
+/**
+ * The loss up to which A is left alone. Feedback mixes states into the input, which costs more than it gains at a
+ * sharp resonance, where the states are far larger than the input.
+ */
+const BEARABLE_LOSS = 1e8;
 
 /** The loss beyond which an elimination has no correct digit. */
 export const TOTAL_LOSS = 1e15;
@@ -48,6 +51,7 @@ export function chooseElimination(pair: Pair, eliminate: Eliminator): Eliminatio
   for (const K of candidates(pair)) {
     const next = eliminate(pair, K);
     if (Number.isNaN(next.loss)) next.loss = Infinity;
+    if (!best && next.loss <= BEARABLE_LOSS) return next;
     if (!best || next.loss < best.loss) best = next;
     if (best.loss <= SMALL_LOSS * pair.A.rows) break;
   }

@@ -1,3 +1,5 @@
+import { diagonalOf, scaled } from "../../linalg/dense/blocks.ts";
+import { choleskyFactor, pivotedCholesky } from "../../linalg/dense/cholesky.ts";
 import { Matrix } from "../../linalg/dense/matrix.ts";
 import { triangularFactor } from "../../linalg/dense/qr.ts";
 import { factorModule } from "../../linalg/kernels/wasm/factor.js";
@@ -15,6 +17,21 @@ const SHIFTS = [0, 1e-15, 1e-14, 1e-13, 1e-12, 1e-10, 1e-8, 1e-6];
 /** The most entries of W⁻ᵀA that are ever written out. */
 const MOST_SCALED_ENTRIES = 2 ** 24;
 
+/** A squared pivot this small, at the well-conditioned start, marks a column that depends on the others. */
+const DEPENDENT = 1e-14;
+
+/** Enough to keep rounding errors from moving x along a null direction, and little enough to follow it if it is a ray. */
+const DAMPING = 1e-8;
+
+function dampingOfDependent(lower: Matrix): Float64Array {
+  const factors = diagonalOf(lower).map((entry) => 1 / Math.sqrt(entry || 1)), unit = scaled(lower, factors, factors);
+  const damping = new Float64Array(lower.rows), L = choleskyFactor(unit);
+  if (L && diagonalOf(L).every((pivot) => pivot > 1e-4)) return damping;
+  const { order, rank } = pivotedCholesky(unit, DEPENDENT);
+  for (const j of order.subarray(rank)) damping[j] = DAMPING;
+  return damping;
+}
+
 /** The Cholesky factor of H + Aᵀ(WᵀW)⁻¹A, held dense, when all rows are inequalities or semidefinite. */
 export class DenseComplement implements Complement {
   readonly definite = true;
@@ -22,6 +39,8 @@ export class DenseComplement implements Complement {
   readonly #factor: Float64Array;
   #shift = 0;
   #orthogonal = false;
+  /** The share of its diagonal entry that is added for each variable; known after the first factorisation. */
+  #damping: Float64Array | undefined;
 
   constructor(
     readonly H: SparseMatrix | undefined,
@@ -45,7 +64,7 @@ export class DenseComplement implements Complement {
 
   /** The same factor from the QR factorisation of W⁻ᵀA, whose condition is the square root of the complement's. */
   #factorOrthogonally(): boolean {
-    const R = triangularFactor(scaledConstraints(this));
+    const R = triangularFactor(scaledConstraints(this, this.#damping!));
     if (!Number.isFinite(R.norm())) return false;
     this.#factor.set(R.transpose().data);
     return true;
@@ -57,12 +76,15 @@ export class DenseComplement implements Complement {
     if (this.H) forEachEntry(this.H, (i, j, value) => data[i + j * n] = value);
     for (const block of this.blocks) block.addTo(data, place);
     for (const cone of this.inequalities) this.#addInequalities(cone);
+    const damping = this.#damping ??= dampingOfDependent(this.#lower);
     return withScratch((workspace) => {
       const l = workspace.allocate(n * n), { f64 } = workspace;
       for (this.#shift = Math.max(0, this.#shift - 1); this.#shift < SHIFTS.length; this.#shift++) {
         f64.set(data, l);
         // A variable that appears nowhere has an empty row.
-        for (let k = 0; k < n * n; k += n + 1) f64[l + k] = data[k] === 0 ? 1e-8 : data[k] * (1 + SHIFTS[this.#shift]);
+        for (let j = 0, k = 0; j < n; j++, k += n + 1) {
+          f64[l + k] = data[k] * (1 + SHIFTS[this.#shift] + damping[j]) || DAMPING;
+        }
         if (workspace.kernels(factorModule).factorCholesky(n, l, n) < n) continue;
         this.#factor.set(f64.subarray(l, l + n * n));
         return true;

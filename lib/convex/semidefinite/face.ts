@@ -9,7 +9,7 @@ import { solveTriangular } from "../../linalg/dense/triangular.ts";
 import { asSparse, forEachEntry, Triplets } from "../../linalg/sparse/build.ts";
 import type { SparseMatrix } from "../../linalg/sparse/matrix.ts";
 import { addProduct } from "../../linalg/sparse/product.ts";
-import { axpy, dot, maxNorm } from "../../linalg/vector.ts";
+import { axpy, maxNorm } from "../../linalg/vector.ts";
 import type { ConeBlock, Conic } from "../conic/problem.ts";
 import { congruence } from "./congruence.ts";
 
@@ -107,18 +107,17 @@ export class Face {
     return this.#withBlock(y, k * k, congruence(this.#U, this.#blockOf(y, k), true));
   }
 
-  /** Moves x along the ray until the whole block's slack is definite, at this relative cost in residual and gap. */
+  /** Moves x along the ray until no eigenvalue of the block's slack is below −allowance times its size. */
   lift(point: ConicPoint, allowance: number): ConicPoint {
-    const { problem: { A, b, c }, block: { order: n }, ray, K } = this, k = this.#U.cols;
+    const { problem: { A, b }, block: { order: n }, ray, K } = this, k = this.#U.cols;
     const x = point.x.map((entry, j) => ray[j] === 0 ? entry : 0), y = this.liftMultipliers(point.y), slack = b.slice();
     addProduct(-1, A, x, slack);
     const S = this.#blockOf(slack, n), size = maxNorm(S.data) || 1, selection = selectRows(identity(n), this.#kept);
-    const residual = congruence(selection, this.#blockOf(point.s, k).minus(congruence(this.#U, S)));
-    const shift = allowance * Math.min(size, Math.abs(dot(c, x)) / this.#blockOf(y, n).trace() || size);
-    const shifted = S.plus(residual).plus(identity(n).times(shift)), unit = size / maxNorm(K.data);
+    const exact = S.plus(congruence(selection, this.#blockOf(point.s, k).minus(congruence(this.#U, S))));
+    const shift = identity(n).times(allowance * size), unit = size / maxNorm(K.data);
     for (let distance = 0; distance < unit / allowance; distance = 4 * distance || unit) {
-      const lifted = shifted.plus(K.times(distance));
-      if (!choleskyFactor(lifted)) continue;
+      const lifted = exact.plus(K.times(distance));
+      if (!choleskyFactor(lifted.plus(shift))) continue;
       axpy(distance, ray, x);
       return { x, s: this.#withBlock(point.s, k * k, lifted), y };
     }

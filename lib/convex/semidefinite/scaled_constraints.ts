@@ -14,11 +14,11 @@ export interface ComplementTerms {
   inequalities: readonly NonnegativeCone[];
 }
 
-/** The share of its own norm by which each column is kept apart from the others, in case they depend on it. */
-const DAMPING = 1e-14;
+/** The least share of its own norm by which a column is kept apart from the others. */
+const LEAST_SEPARATION = 1e-14;
 
-/** A matrix F with FᵀF = H + Aᵀ(WᵀW)⁻¹A: the rows of W⁻ᵀA above a square root of H. */
-export function scaledConstraints({ H, At, blocks, inequalities }: ComplementTerms): Matrix {
+/** A matrix F with FᵀF = H + Aᵀ(WᵀW)⁻¹A: the rows of W⁻ᵀA above a square root of H, and the damping. */
+export function scaledConstraints({ H, At, blocks, inequalities }: ComplementTerms, damping: Float64Array): Matrix {
   const n = At.rows, root = H?.values.length ? pivotedCholesky(H.toDense()) : undefined;
   const heights = blocks.map(({ cone: { order } }) => order * (order + 1) / 2);
   const rows = [...heights, ...inequalities.map(({ size }) => size)].reduce((sum, h) => sum + h, n + (root?.rank ?? 0));
@@ -36,6 +36,8 @@ export function scaledConstraints({ H, At, blocks, inequalities }: ComplementTer
     }
   }
   for (let l = 0; root && l < root.rank; l++, top++) root.order.forEach((j, i) => F.set(top, j, root.L.get(i, l)));
-  for (let j = 0; j < n; j++) F.set(top + j, j, DAMPING * norm(column(F, j)) || 1e-4);
+  for (let j = 0; j < n; j++) {
+    F.set(top + j, j, (Math.sqrt(damping[j]) || LEAST_SEPARATION) * norm(column(F, j)) || Math.sqrt(damping[j]));
+  }
   return F;
 }

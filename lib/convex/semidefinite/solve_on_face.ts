@@ -11,6 +11,17 @@ import { type ConicPoint, findFace } from "./face.ts";
 /** The share of the tolerance that the reduced program may use up, and the share left for lifting its solution. */
 const REDUCED_SHARE = 0.5, LIFTING_SHARE = 0.1;
 
+/** A lifted slack is large along the face's normal, and a plain sum would lose sᵀy in the cancellation (Kahan, 1965). */
+function compensatedDot(s: Float64Array, y: Float64Array): number {
+  let sum = 0, lost = 0;
+  for (let i = 0; i < s.length; i++) {
+    const term = s[i] * y[i] - lost, next = sum + term;
+    lost = next - sum - term;
+    sum = next;
+  }
+  return sum;
+}
+
 /** The residuals of a point by the solver's own measures. */
 function residualsAt(problem: Conic, { x, s, y }: ConicPoint): ConicSolution["residuals"] {
   const scaling = equilibrate(problem), scaled = applyScaling(problem, scaling), { H, c, A, b } = scaled;
@@ -27,6 +38,7 @@ function residualsAt(problem: Conic, { x, s, y }: ConicPoint): ConicSolution["re
   loop.point.s.set(s.map((entry, i) => entry * scaling.rows[i]));
   loop.point.y.set(y.map((entry, i) => entry * scaling.cost / scaling.rows[i]));
   loop.evaluate();
+  loop.sy = compensatedDot(loop.point.s, loop.point.y);
   const { primal, dual, gap } = new ConicJudge(scaled, scaling, 0).assess(loop);
   return { primal, dual, gap };
 }
@@ -39,8 +51,10 @@ export function solveOnFace(problem: Conic, run: Run<InteriorPointRow>): ConicSo
   const { outcome, x, s, y, certificate } = new ConicSolver().solve(face.reduced, run);
   run.settings.tolerance = tolerance;
 
-  const point = face.lift({ x, s, y }, LIFTING_SHARE * Math.max(tolerance, 1e-12));
-  const residuals = residualsAt(problem, point), error = Math.max(...Object.values(residuals));
+  const allowance = LIFTING_SHARE * Math.max(tolerance, 1e-12), point = face.lift({ x, s, y }, allowance);
+  const residuals = residualsAt(problem, point);
+  residuals.primal += allowance;
+  const error = Math.max(...Object.values(residuals));
   if (error <= tolerance) return { ...point, residuals, outcome: stalledOutcome(error, tolerance) };
   if (outcome.status === "infeasible") {
     return { ...point, residuals, outcome, certificate: face.liftMultipliers(certificate!) };
