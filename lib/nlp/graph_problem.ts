@@ -1,4 +1,4 @@
-// Problems stated on an expression graph, as file readers and transcriptions make them.
+// Problems stated on an expression graph, in the form with plain functions.
 import { Check, type VectorLike } from "../core/check.ts";
 import { compile, type Compiled } from "../model/graph/compile.ts";
 import type { Graph, Node } from "../model/graph/graph.ts";
@@ -28,7 +28,8 @@ export function graphOf(f: object | undefined): GraphFunctions | undefined {
   return f && origins.get(f);
 }
 
-function evaluator({ graph, variables, outputs }: GraphFunctions): (x: VectorLike) => Float64Array {
+/** The outputs as a plain function, compiled at its first call. */
+export function evaluator({ graph, variables, outputs }: GraphFunctions): (x: VectorLike) => Float64Array {
   const check = new Check("evaluate the problem");
   let run: Compiled | undefined;
   return (x) => {

@@ -7,4 +7,5 @@ export { askTellNlp, type AskTellProblem, type AskTellSolver, type NlpEvaluation
 export type { NlpMethods } from "./methods.ts";
 export type { FormulaNlp, FunctionNlp, LinearRows, NlpVariable, NonlinearProgram, SafeSet } from "./problem.ts";
 export type { NlpCounts, NlpResult, NlpRow } from "./result.ts";
+export { toFunctionNlp } from "./to_functions.ts";
 export { type NlpOptions, type NlpWarmStart, solveNlp } from "./solve_nlp.ts";

@@ -165,7 +165,7 @@ export class ActiveSetQp implements ActiveSetSolution {
     const { n, x, ray } = this, dual = this.#dual, weights = this.#weights, centre = this.#centre, Hx = this.#product;
     for (let steps = 0;; steps++) {
       for (let j = 0; j < n; j++) dual.c[j] = c[j] - weights[j] * centre[j];
-      const before = dual.iterations, status = dual.run();
+      const status = dual.run();
       if (status !== "solved") return status === "interrupted" ? "stopped" : status;
       let force = 0, floor = 0;
       for (let j = 0; j < n; j++) {
@@ -178,7 +178,7 @@ export class ActiveSetQp implements ActiveSetSolution {
       symmetricTimes(this.#H, x, Hx);
       // Rounding in Hx sets a floor when its terms cancel, as they do along a null direction.
       if (force <= STATIONARY * (maxNorm(c) + maxNorm(Hx)) + 10 * Number.EPSILON * floor) return "solved";
-      if (steps > 0 && dual.iterations === before && this.#extrapolate(c)) return "unbounded";
+      if (steps > 0 && this.#extrapolate(c)) return "unbounded";
       if (dual.interrupt()) return "stopped";
       dual.iterations++;
     }

@@ -2,9 +2,10 @@ import type { Check } from "../../core/check.ts";
 import { describe } from "../../core/format.ts";
 import { Variable } from "../../model/formula/expression.ts";
 import { checkName, type ConstraintRow, Scope } from "../../model/formula/scope.ts";
-import type { FormulaNlp, NlpVariable } from "../problem.ts";
+import { evaluator, graphProblem } from "../graph_problem.ts";
+import type { FormulaNlp, FunctionNlp, NlpVariable } from "../problem.ts";
 import { graphBlock, graphHessian } from "./block.ts";
-import type { RowBlock, Statement } from "./statement.ts";
+import { refuseTwoObjectives, type RowBlock, type Statement } from "./statement.ts";
 
 const FIELDS = ["variables", "minimize", "maximize", "subjectTo", "parameters", "safeSet"];
 
@@ -57,8 +58,9 @@ function asUpperLimits({ check, graph }: Scope, { body, lower, upper, name }: Na
   return sides.map((body) => ({ body, lower: -Infinity, upper: 0, name }));
 }
 
-export function readFormulaForm(check: Check, problem: FormulaNlp): Statement {
+export function readFormulaForm(check: Check, problem: FormulaNlp): Statement & { asFunctions(): FunctionNlp } {
   const { minimize, maximize, parameters = {} } = check.fields("the problem", problem, FIELDS);
+  refuseTwoObjectives(check, minimize, maximize);
   const entries = variableEntries(check, problem.variables), names = entries.map(([name]) => name);
   const scope = new Scope(check), { graph } = scope, variables = scope.declare("variables", names);
   const specs = entries.map(([name, given]) => readVariable(check, name, given));
@@ -79,13 +81,29 @@ export function readFormulaForm(check: Check, problem: FormulaNlp): Statement {
     upper: Float64Array.from(list, (row) => row.upper),
     name: (i) => list[i].name,
   });
-  return {
+  const data = {
     names,
     start: Float64Array.from(specs, (spec) => spec.start),
     lower: Float64Array.from(specs, (spec) => spec.lower),
     upper: Float64Array.from(specs, (spec) => spec.upper),
     integer: Int32Array.from(specs.flatMap((spec, j) => spec.integer ? [j] : [])),
     maximize: maximize !== undefined,
+  };
+  return {
+    ...data,
+    asFunctions: () => ({
+      ...graphProblem({
+        ...data,
+        graph,
+        variables,
+        objective,
+        rows: bodies(rows),
+        rowLower: Float64Array.from(rows, (row) => row.lower),
+        rowUpper: Float64Array.from(rows, (row) => row.upper),
+        rowNames: rows.map((row) => row.name),
+      }),
+      ...safe.length > 0 && { safeSet: { constraints: evaluator({ graph, variables, outputs: bodies(safe) }) } },
+    }),
     knownRows: rows.length + safe.length,
     safeSet: safe.length === 0
       ? undefined

@@ -7,7 +7,7 @@ import { graphOf } from "../graph_problem.ts";
 import type { FunctionNlp, LinearRows, SafeSet } from "../problem.ts";
 import { type Block, graphBlock, graphHessian, linearBlock, type WeightedHessian } from "./block.ts";
 import { functionBlock, ReturnedMatrix } from "./function_block.ts";
-import type { Functions, RowBlock, SafeRows, Statement } from "./statement.ts";
+import { type Functions, refuseTwoObjectives, type RowBlock, type SafeRows, type Statement } from "./statement.ts";
 
 const FUNCTIONS = ["minimize", "maximize", "gradient", "constraints", "jacobian", "hessian"] as const;
 const DATA = ["start", "lower", "upper", "integer", "rowLower", "rowUpper", "linear", "safeSet", "names", "rowNames"];
@@ -97,6 +97,7 @@ export function readFunctionForm(check: Check, problem: FunctionNlp): Statement 
   check.fields("the problem", problem, [...FUNCTIONS, ...DATA, "variables"]);
   for (const field of FUNCTIONS) if (problem[field] !== undefined) check.function(field, problem[field]);
   const { minimize, maximize, gradient, constraints, jacobian, hessian, rowLower, rowUpper } = problem;
+  refuseTwoObjectives(check, minimize, maximize);
   const f = minimize ?? maximize, goal = graphOf(f), bodies = graphOf(constraints);
   if (gradient && !f) throw check.typeError("gradient needs minimize or maximize: both are missing");
   const start = check.vector("start", problem.start, (goal ?? bodies)?.variables.length), n = start.length;

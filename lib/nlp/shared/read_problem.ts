@@ -8,9 +8,6 @@ import type { Statement } from "./statement.ts";
 export function readProblem(check: Check, problem: NonlinearProgram): Statement {
   const given = check.fields("the problem", problem) as Partial<Record<keyof FormulaNlp | keyof FunctionNlp, unknown>>;
   const { variables, start, minimize, maximize } = given;
-  if (minimize !== undefined && maximize !== undefined) {
-    throw check.typeError("only one of minimize and maximize may be given: both are");
-  }
   const byFormulas = variables !== undefined || (start === undefined && typeof (minimize ?? maximize) !== "function");
   const statement = byFormulas
     ? readFormulaForm(check, problem as FormulaNlp)

@@ -1,4 +1,5 @@
 // A problem that has been checked, in either form, before any of the user's functions is called.
+import type { Check } from "../../core/check.ts";
 import type { Block, WeightedHessian } from "./block.ts";
 
 /** A block with its bounds. */
@@ -36,4 +37,10 @@ export interface Statement {
   /** These two may call the user's functions at `start` to learn their sizes. */
   safeSet?(start: Float64Array): SafeRows;
   functions(start: Float64Array): Functions;
+}
+
+export function refuseTwoObjectives(check: Check, minimize: unknown, maximize: unknown): void {
+  if (minimize !== undefined && maximize !== undefined) {
+    throw check.typeError("only one of minimize and maximize may be given: both are");
+  }
 }

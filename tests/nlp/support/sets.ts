@@ -1,6 +1,6 @@
 // The public sets of .nl files: "hock-schittkowski", "minlplib" and "sparse-nlp".
 import { readNl } from "../../../lib/io/nl/read.ts";
-import type { FunctionNlp } from "../../../lib/nlp/mod.ts";
+import { type FunctionNlp, toFunctionNlp } from "../../../lib/nlp/mod.ts";
 import { violationAt } from "./kkt.ts";
 
 export interface NlCase {
@@ -11,6 +11,7 @@ export interface NlCase {
   best: number;
   /** Every column of reference.csv, as text. */
   reference: Record<string, string>;
+  /** With functions that can be called; `solveNlp` still takes their exact derivatives. */
   load(): Promise<FunctionNlp>;
 }
 
@@ -31,7 +32,7 @@ export function nlCases(folder: string): NlCase[] {
       constraints: +constraints,
       best: +best_known_objective,
       reference,
-      load: () => readNl(`${folder}/${name}.nl`),
+      load: async () => toFunctionNlp(await readNl(`${folder}/${name}.nl`)),
     };
   });
 }
