@@ -1,12 +1,13 @@
 // Real and complex data through one set of real operations. A complex matrix is held stacked, as [Re X; Im X], and its
 // embedding is [Re X, −Im X; Im X, Re X]. Then X·Y is embed(X)·Y and XᴴY is embed(X)ᵀ·Y, both stacked.
-import type { Complex } from "../../core/complex.ts";
 import { ComplexMatrix } from "../../linalg/complex_matrix.ts";
 import { column, columns, fromBlocks } from "../../linalg/dense/blocks.ts";
 import { Matrix } from "../../linalg/dense/matrix.ts";
 import { orthonormalBasis } from "../../linalg/dense/qr.ts";
 import { hermitianEigen, type SymmetricEigen, symmetricEigen } from "../../linalg/dense/symmetric_eig.ts";
-import { axpy, dot, norm, scale } from "../../linalg/vector.ts";
+import { blasModule } from "../../linalg/kernels/wasm/blas.js";
+import { withScratch } from "../../linalg/kernels/workspace.ts";
+import { orthogonalise } from "../../linalg/krylov/arnoldi.ts";
 
 /** The operations that differ between real matrices and stacked complex ones. */
 export interface Field {
@@ -30,35 +31,41 @@ export function unstack(X: Matrix): ComplexMatrix<Matrix> {
   return new ComplexMatrix(X.slice({ rows: [0, half] }), X.slice({ rows: [half, X.rows] }));
 }
 
-/** z·X for a stacked X. */
-export function timesScalar({ re, im }: Complex, X: Matrix): Matrix {
-  const product = new Matrix(X.rows, X.cols), half = X.rows / 2;
-  for (let top = 0; top < X.data.length; top += X.rows) {
-    for (let k = top; k < top + half; k++) {
-      product.data[k] = re * X.data[k] - im * X.data[k + half];
-      product.data[k + half] = re * X.data[k + half] + im * X.data[k];
-    }
+/** Writes i·x to y, for stacked columns. */
+function turn(x: Float64Array, y: Float64Array): void {
+  for (let k = 0, half = x.length / 2; k < half; k++) {
+    y[k] = -x[k + half];
+    y[k + half] = x[k];
   }
-  return product;
 }
 
-const I = { re: 0, im: 1 };
+function embedComplex(X: Matrix): Matrix {
+  const embedding = new Matrix(X.rows, 2 * X.cols);
+  embedding.data.set(X.data);
+  for (let j = 0; j < X.cols; j++) turn(column(X, j), column(embedding, X.cols + j));
+  return embedding;
+}
 
-/** Modified Gram-Schmidt, done twice, against each vector and i times it. */
+/** Gram-Schmidt against each earlier vector and i times it. */
 function complexBasis(X: Matrix, tolerance: number): Matrix {
-  const Q = new Matrix(X.rows, X.cols), taken: Float64Array[] = [];
-  let rank = 0;
-  for (let j = 0; j < X.cols && 2 * rank < X.rows; j++) {
-    const q = column(Q, rank);
-    q.set(column(X, j));
-    const length = norm(q);
-    for (let pass = 0; pass < 2; pass++) for (const u of taken) axpy(-dot(u, q), u, q);
-    const left = norm(q);
-    if (!(left > tolerance * length && left > 1e-300)) continue;
-    scale(1 / left, q);
-    taken.push(q, timesScalar(I, columns(Q, rank, ++rank)).data);
-  }
-  return columns(Q, 0, rank);
+  const n = X.rows, most = Math.min(X.cols, n / 2), Q = new Matrix(n, most);
+  return withScratch((workspace) => {
+    const blas = workspace.kernels(blasModule), taken = workspace.allocate(2 * n * most);
+    const parts = workspace.allocate(2 * most), work = workspace.allocate(2 * most), { f64 } = workspace;
+    let rank = 0;
+    for (let j = 0; j < X.cols && rank < most; j++) {
+      const q = taken + 2 * n * rank;
+      f64.set(column(X, j), q);
+      const length = blas.norm(n, q);
+      if (rank > 0) orthogonalise(blas, n, 2 * rank, taken, q, parts, work);
+      const left = blas.norm(n, q);
+      if (!(left > tolerance * length && left > 1e-300)) continue;
+      blas.divide(n, left, q);
+      column(Q, rank).set(f64.subarray(q, q + n));
+      turn(column(Q, rank++), f64.subarray(q + n, q + 2 * n));
+    }
+    return columns(Q, 0, rank);
+  });
 }
 
 export const REAL: Field = {
@@ -72,7 +79,7 @@ export const REAL: Field = {
 
 export const COMPLEX: Field = {
   parts: 2,
-  embed: (X) => fromBlocks([[X, timesScalar(I, X)]]),
+  embed: embedComplex,
   adjoint: (X) => stack(unstack(X).adjoint()),
   toComplex: unstack,
   basis: complexBasis,

@@ -26,7 +26,15 @@ export interface RitzValue {
 }
 
 /** Takes from w its part V·h in the span of k orthonormal columns, by classical Gram-Schmidt done twice. */
-function orthogonalise(blas: Kernels, n: number, k: number, v: number, w: number, h: number, work: number): void {
+export function orthogonalise(
+  blas: Kernels,
+  n: number,
+  k: number,
+  v: number,
+  w: number,
+  h: number,
+  work: number,
+): void {
   for (const coefficients of [h, work]) {
     blas.gemv(true, n, k, 1, v, n, w, 0, coefficients);
     blas.gemv(false, n, k, -1, v, n, coefficients, 1, w);

@@ -9,6 +9,8 @@ import { damping, type ShiftSource } from "./source.ts";
 export interface ShiftModel {
   /** Columns that a real shift adds. */
   width: number;
+  /** Tangential steps that do the work of one block step. Left out, every step is a block step. */
+  sweep?: number;
   /** The weighted Ritz values on at most `window` of the newest columns. */
   modes(window: number): Mode[];
   /** A typical modulus of the eigenvalues, for when no Ritz value is of use. */
@@ -77,12 +79,19 @@ export class AdaptiveShifts implements ShiftSource {
 
   #refill(residual: number): void {
     const { model } = this;
-    if (residual > this.#residualBefore * SLOW_RATE ** this.#steps) {
-      this.#window = Math.max(this.#window, Math.min(2 * this.#window, LAST_WINDOW));
-    }
+    this.#judge(residual);
     const modes = model.modes(this.#window);
     this.#batch = greedyBatch(modes, Math.max(2, modes.length / (4 * model.width)));
     if (this.#batch.length === 0) this.#batch = [{ re: -model.scale(), im: 0 }];
+  }
+
+  /** Tangential steps lower the residual in fits and starts, so they are judged over several sweeps. */
+  #judge(residual: number): void {
+    const { sweep = 1 } = this.model;
+    if (this.#steps > 0 && this.#steps < 4 * (sweep - 1)) return;
+    if (residual > this.#residualBefore * SLOW_RATE ** (this.#steps / sweep)) {
+      this.#window = Math.max(this.#window, Math.min(2 * this.#window, LAST_WINDOW));
+    }
     this.#residualBefore = residual;
     this.#steps = 0;
   }

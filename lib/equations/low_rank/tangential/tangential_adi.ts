@@ -21,10 +21,12 @@ const DIVERGED = 1e12;
 /** Tangential ADI: Algorithms 3 and 4 of Smith and Werner for given directions, and 6 and 7 for eigenvectors of R. */
 export class TangentialAdi extends BlockAdi {
   override width = 1;
+  readonly sweep: number;
   #turn = 0;
 
   constructor(equation: LyapunovEquation, start: SignedFactor, readonly plan: DirectionPlan) {
     super(equation, start);
+    this.sweep = start.L.cols;
   }
 
   override advance(shift: Shift): Outcome | undefined {
