@@ -1,5 +1,6 @@
 // Measures an iterate row by row and column by column. Such ratios are the same for the scaled and the user's data,
 // and one huge bound cannot hide the violation of another row, as it would in a ratio of norms.
+import { maxNorm } from "../../linalg/vector.ts";
 import type { InteriorPoint } from "../interior/loop.ts";
 import type { Assessment } from "../interior/termination.ts";
 import type { Scaling } from "./equilibration.ts";
@@ -7,6 +8,11 @@ import type { Conic } from "./problem.ts";
 
 /** Terms that cancel in a residual count towards its scale with this weight, enough to cover their rounding. */
 export const CANCELLATION = 1e-3;
+
+/** A certificate this good ends a run at once. A problem can look infeasible to 1e-8 when its solution is only large. */
+export const SURE_PROOF = 1e-13;
+/** A certificate this good is accepted when the run can get no further. */
+export const FAIR_PROOF = 1e-8;
 
 /** The scale of the duality gap: the objective, with or without its constant, whichever is smaller. */
 export function gapScale(xHx: number, cx: number, constant: number, floor: number): number {
@@ -102,7 +108,7 @@ export class ConicJudge {
     let terms = 0, residual = 0;
     for (let i = 0; i < y.length; i++) terms += Math.abs(b[i] * y[i]);
     for (let j = 0; j < Aty.length; j++) residual = Math.max(residual, Math.abs(Aty[j]));
-    return keepBest(this.farkas, y, -by > 1e-11 * terms ? residual * this.#xSize / -by : Infinity);
+    return keepBest(this.farkas, y, residual, -by > 1e-11 * terms ? residual * this.#xSize / -by : Infinity);
   }
 
   #rayError({ point: { x, s }, Hx, Ax, cx }: InteriorPoint): number {
@@ -121,14 +127,15 @@ export class ConicJudge {
       for (let k = H.columnStarts[j]; k < H.columnStarts[j + 1]; k++) column += Math.abs(H.values[k]);
       if (column > 0) residual = Math.max(residual, Math.abs(Hx[j]) / column);
     }
-    return keepBest(this.ray, x, -cx > 1e-11 * terms ? residual * this.#ySize / -cx : Infinity);
+    return keepBest(this.ray, x, residual, -cx > 1e-11 * terms ? residual * this.#ySize / -cx : Infinity);
   }
 }
 
-function keepBest(best: ConicJudge["ray"], vector: Float64Array, error: number): number {
+/** Returns the error, or 0 for a fair certificate whose residual is down to rounding, which no step can improve. */
+function keepBest(best: ConicJudge["ray"], vector: Float64Array, residual: number, error: number): number {
   if (error < best.error) {
     best.error = error;
     best.vector.set(vector);
   }
-  return error;
+  return error <= FAIR_PROOF && residual <= SURE_PROOF * maxNorm(vector) ? 0 : error;
 }

@@ -14,7 +14,7 @@ import { ConicSolver, CONVEX_DEFAULTS } from "./solver.ts";
 /** Options for {@linkcode solveConic}. `maxIterations` is 400 by default. */
 export type ConicOptions = SolverOptions<InteriorPointRow>;
 
-/** What {@linkcode solveConic} returns. Its residuals are `primal`, `dual` and `gap`. */
+/** What {@linkcode solveConic} returns. Its residuals are `primal`, `dual` and `gap`, or `primal` and `certificate`. */
 export interface ConicResult extends SolverResult<InteriorPointRow> {
   /** The solution, or the best point found. */
   x: Float64Array;
@@ -56,12 +56,15 @@ export function solveConic(problem: ConicProgram, options: ConicOptions = {}): C
   const run = new Run("solveConic", resolveOptions(check, options, CONVEX_DEFAULTS));
   const conic = symmetrizeBlocks(check, checkConic(check, problem));
   requireConvex(check, conic.H);
-  const { outcome, residuals, x, s, y, certificate } = solveOnFace(conic, run) ?? new ConicSolver().solve(conic, run);
+  const { outcome, residuals, x, s, y, certificate, proofError } = solveOnFace(conic, run) ??
+    new ConicSolver().solve(conic, run);
   if (!certificate) {
     return run.finish(outcome, residuals, { x, s, y, objective: quadraticForm(conic.H, x) / 2 + dot(conic.c, x) });
   }
   const proof = outcome.status === "infeasible"
     ? { objective: Infinity, certificate: { y: certificate } }
     : { objective: -Infinity, certificate: { x: certificate } };
-  return run.finish(outcome, residuals, { x, s, y, ...proof });
+  // The point may come from a search with no objective, where only its feasibility means anything.
+  const measures = { primal: residuals.primal, ...proofError !== undefined && { certificate: proofError } };
+  return run.finish(outcome, measures, { x, s, y, ...proof });
 }

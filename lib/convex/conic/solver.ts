@@ -1,8 +1,7 @@
 // Scales a conic program, runs the interior-point loop on it and undoes the scaling.
 import type { Run } from "../../core/run.ts";
 import type { Outcome } from "../../core/status.ts";
-import type { SparseMatrix } from "../../linalg/sparse/matrix.ts";
-import { maxNorm, scale } from "../../linalg/vector.ts";
+import { scale } from "../../linalg/vector.ts";
 import type { Cone } from "../interior/cone.ts";
 import { InteriorPoint } from "../interior/loop.ts";
 import { NonnegativeCone } from "../interior/nonnegative_cone.ts";
@@ -13,9 +12,10 @@ import { SemidefiniteCone } from "../semidefinite/cone.ts";
 import { SchurNewtonSystem } from "../semidefinite/newton_system.ts";
 import { tuneSemidefiniteStep } from "../semidefinite/tuning.ts";
 import { applyScaling, equilibrate } from "./equilibration.ts";
-import { ConicJudge } from "./judge.ts";
+import { ConicJudge, FAIR_PROOF, SURE_PROOF } from "./judge.ts";
 import type { ConeBlock, Conic } from "./problem.ts";
 import { SparseNewtonSystem } from "./sparse_system.ts";
+import { sameStructure } from "./structure.ts";
 import { feasibilityProblem, recessionProblem } from "./subproblems.ts";
 
 /** The end of a solve, in the caller's units. */
@@ -27,6 +27,8 @@ export interface ConicSolution {
   residuals: { primal: number; dual: number; gap: number };
   /** When infeasible, y with bᵀy = −1; when unbounded, a ray with cᵀx = −1. */
   certificate?: Float64Array;
+  /** The certificate rules out all points up to the reciprocal of this, in the units that the data suggest. */
+  proofError?: number;
 }
 
 export const CONVEX_DEFAULTS = { tolerance: 1e-8, maxIterations: 400 };
@@ -37,33 +39,18 @@ interface Attempt {
   dampHugeBounds: boolean;
 }
 
-/** The plain iteration is the fastest. The others are tried when it stalls. */
+/** The plain iteration is the fastest on polyhedra, but can stick to a curved boundary. */
 const PLAIN: Attempt = { homogeneous: false, dampHugeBounds: true };
 const EMBEDDED: Attempt = { homogeneous: true, dampHugeBounds: true };
 const UNDAMPED: Attempt = { homogeneous: true, dampHugeBounds: false };
 
-/** A certificate this good ends a run at once. A problem can look infeasible to 1e-8 when its solution is only large. */
-const SURE_PROOF = 1e-13;
-/** A certificate this good is accepted when the run can get no further. */
-const FAIR_PROOF = 1e-8;
+/** The plain iteration sharpens a certificate slowly, so it hands over to the embedding at this error. */
+const HINT_OF_PROOF = 1e-5;
 
 function makeCone({ kind, start, size, order }: ConeBlock): Cone {
   if (kind === "semidefinite") return new SemidefiniteCone(start, order);
   if (kind === "zero") return new ZeroCone(start, size);
   return kind === "nonnegative" ? new NonnegativeCone(start, size) : new SecondOrderCone(start, size);
-}
-
-function sameList(u: Int32Array, v: Int32Array): boolean {
-  return u === v || (u.length === v.length && u.every((entry, k) => entry === v[k]));
-}
-
-function samePattern(M: SparseMatrix, N: SparseMatrix): boolean {
-  return sameList(M.columnStarts, N.columnStarts) && sameList(M.rowIndices, N.rowIndices);
-}
-
-function sameStructure(p: Conic, q: Conic): boolean {
-  return p.blocks.length === q.blocks.length && samePattern(p.A, q.A) && samePattern(p.H, q.H) &&
-    p.blocks.every(({ kind, size }, k) => kind === q.blocks[k].kind && size === q.blocks[k].size);
 }
 
 function errorOf({ residuals: { primal, dual, gap } }: ConicSolution): number {
@@ -78,20 +65,6 @@ function interrupted({ outcome: { status } }: ConicSolution): boolean {
   return status === "iteration-limit" || status === "time-limit" || status === "stopped";
 }
 
-/** Asks of the linear solves an error well below the residuals, or else one too small to show in the gap. */
-function setAccuracy({ solver }: SparseNewtonSystem, loop: InteriorPoint): void {
-  const { x, y, tau, kappa } = loop.point, gap = loop.sy + tau * kappa;
-  let xSum = tau, ySum = tau;
-  for (let j = 0; j < x.length; j++) xSum += Math.abs(x[j]);
-  for (let i = 0; i < y.length; i++) ySum += Math.abs(y[i]);
-  // Regularisation errs in proportion to the unknowns, so the larger group gets less of it.
-  solver.balance = Math.sqrt(ySum / xSum);
-  // Near a certificate one of x and y vanishes, and the residuals must be small beside the other.
-  if (loop.options.homogeneous) xSum = ySum = Math.max(xSum, ySum);
-  solver.firstAccuracy = 1e-3 * Math.max(maxNorm(loop.dualResidual), gap / xSum, 1e-12 * tau);
-  solver.secondAccuracy = 1e-3 * Math.max(maxNorm(loop.primalResidual), gap / ySum, 1e-12 * tau);
-}
-
 /** Solves checked conic programs. The ordering and the workspace are kept for as long as the structure stays the same. */
 export class ConicSolver {
   /** How many times a structure has been analysed. */
@@ -102,7 +75,12 @@ export class ConicSolver {
   solve(problem: Conic, run: Run<InteriorPointRow>, constant = 0): ConicSolution {
     // On semidefinite cones the embedding is the steadier of the two, and the other is only for a breakdown.
     const semidefinite = problem.blocks.some(({ kind }) => kind === "semidefinite");
-    const [first, ...others] = semidefinite ? [EMBEDDED, PLAIN] : [PLAIN, EMBEDDED, UNDAMPED];
+    const curved = problem.blocks.some(({ kind }) => kind === "secondOrder");
+    const [first, ...others] = semidefinite
+      ? [EMBEDDED, PLAIN]
+      : curved
+      ? [EMBEDDED, PLAIN, UNDAMPED]
+      : [PLAIN, EMBEDDED, UNDAMPED];
     let best = this.#attempt(problem, run, constant, first), last = best;
     if (best.outcome.status === "breakdown" || best.outcome.status === "unbounded") {
       const verdict = this.#seekCertificate(problem, run, best);
@@ -112,7 +90,8 @@ export class ConicSolver {
       if (!stalled(last) || (semidefinite && last.outcome.status === "inaccurate")) break;
       last = this.#attempt(problem, run, constant, attempt);
       if (last.outcome.status === "unbounded") return this.#seekCertificate(problem, run, last)!;
-      if (!stalled(last) || errorOf(last) < errorOf(best)) best = last;
+      if (last.certificate || last.outcome.status === "solved" || !(errorOf(best) <= errorOf(last))) best = last;
+      if (interrupted(last)) return { ...best, outcome: last.outcome };
     }
     return best;
   }
@@ -127,7 +106,7 @@ export class ConicSolver {
     if (ray.outcome.status !== "unbounded") return undefined;
     // A ray proves unboundedness only if there is a point for it to start from.
     if (start.residuals.primal <= run.settings.tolerance) {
-      return { ...start, outcome: UNBOUNDED, certificate: ray.certificate };
+      return { ...start, outcome: UNBOUNDED, certificate: ray.certificate, proofError: ray.proofError };
     }
     const message = "The problem is unbounded or infeasible: it has a ray of descent, but no feasible point was found";
     return { ...start, outcome: { status: "breakdown", message } };
@@ -157,11 +136,12 @@ export class ConicSolver {
       stepFraction: 0.995,
     };
     const judge = (): Assessment => {
-      if (system instanceof SparseNewtonSystem) setAccuracy(system, loop);
+      if (system instanceof SparseNewtonSystem) system.setAccuracy(loop);
       else tuneSemidefiniteStep(loop);
       return conicJudge.assess(loop);
     };
-    let outcome: Outcome = loop.coldStart() ? iterate(loop, run, { judge, certainty: SURE_PROOF }) : {
+    const suspicion = attempt === PLAIN && system instanceof SparseNewtonSystem ? HINT_OF_PROOF : 0;
+    let outcome: Outcome = loop.coldStart() ? iterate(loop, run, { judge, certainty: SURE_PROOF, suspicion }) : {
       status: "breakdown",
       message: "The first Newton system could not be factored; check the scaling of the data",
     };
@@ -180,6 +160,7 @@ export class ConicSolver {
     };
     if (outcome.status === "infeasible") solution.certificate = normalized(farkas.vector, rows, problem.b);
     if (outcome.status === "unbounded") solution.certificate = normalized(ray.vector, columns, problem.c);
+    if (solution.certificate) solution.proofError = (outcome.status === "infeasible" ? farkas : ray).error;
     return solution;
   }
 }

@@ -1,6 +1,8 @@
 import { addProduct, addTransposedProduct } from "../../linalg/sparse/product.ts";
 import { SparseMatrix } from "../../linalg/sparse/matrix.ts";
+import { maxNorm } from "../../linalg/vector.ts";
 import type { Cone } from "../interior/cone.ts";
+import type { InteriorPoint } from "../interior/loop.ts";
 import type { NewtonSystem } from "../interior/newton_system.ts";
 import { NonnegativeCone } from "../interior/nonnegative_cone.ts";
 import { SecondOrderCone } from "../interior/second_order_cone.ts";
@@ -77,6 +79,20 @@ export class SparseNewtonSystem implements NewtonSystem {
 
   applyAt(y: Float64Array, out: Float64Array): void {
     addTransposedProduct(1, this.#problem.A, y, out.fill(0));
+  }
+
+  /** Asks of the linear solves an error well below the residuals, or else one too small to show in the gap. */
+  setAccuracy(loop: InteriorPoint): void {
+    const { solver } = this, { x, y, tau, kappa } = loop.point, gap = loop.sy + tau * kappa;
+    let xSum = tau, ySum = tau;
+    for (let j = 0; j < x.length; j++) xSum += Math.abs(x[j]);
+    for (let i = 0; i < y.length; i++) ySum += Math.abs(y[i]);
+    // Regularisation errs in proportion to the unknowns, so the larger group gets less of it.
+    solver.balance = Math.sqrt(ySum / xSum);
+    // Near a certificate one of x and y vanishes, and the residuals must be small beside the other.
+    if (loop.options.homogeneous) xSum = ySum = Math.max(xSum, ySum);
+    solver.firstAccuracy = 1e-3 * Math.max(maxNorm(loop.dualResidual), gap / xSum, 1e-12 * tau);
+    solver.secondAccuracy = 1e-3 * Math.max(maxNorm(loop.primalResidual), gap / ySum, 1e-12 * tau);
   }
 
   factor(): boolean {

@@ -61,6 +61,8 @@ export interface Termination {
   patience?: number;
   /** The error at which a certificate is believed. The default is the tolerance, or 1e-8 if that is less. */
   certainty?: number;
+  /** A certificate with this error, while no iterate has come near a solution, counts as the end of progress. @default {0} */
+  suspicion?: number;
   /** Room for the best point so far, for callers who solve many times and want no allocation. */
   best?: Point;
 }
@@ -90,9 +92,11 @@ export function stalledOutcome(error: number, tolerance: number): Outcome {
 export function iterate(loop: InteriorPoint, run: Run<InteriorPointRow>, termination: Termination = {}): Outcome {
   const { point } = loop, { tolerance } = run.settings;
   const { judge = assess, patience = 10, best = new Point(point.x.length, point.s.length) } = termination;
-  const { certainty = Math.min(tolerance, 1e-8) } = termination;
+  const { certainty = Math.min(tolerance, 1e-8), suspicion = 0 } = termination;
   let leastError = Infinity, idle = 0, roundingLevel: number | undefined;
   let errorMark = Infinity, residualMark = Infinity, proofMark = Infinity;
+  const spent = run.history.length > 0 ? run.limitReached() : undefined;
+  if (spent) return spent;
   for (let iteration = run.history.length === 0 ? 0 : run.iterations + 1;; iteration++) {
     const { objective, primal, dual, gap, infeasibility, unboundedness } = judge(loop);
     const limit = run.record({ iteration, objective, primal, dual, gap, step: loop.stepLength });
@@ -114,7 +118,7 @@ export function iterate(loop: InteriorPoint, run: Run<InteriorPointRow>, termina
     roundingLevel ??= 1e-20 * residual;
     if (residual < 0.9 * residualMark && residual > roundingLevel) residualMark = residual, idle = 0;
     if (proof < 0.5 * proofMark) proofMark = proof, idle = 0;
-    if (idle >= patience || !loop.step()) break;
+    if (idle >= patience || (proof < suspicion && leastError > 1e-2) || !loop.step()) break;
   }
   if (leastError < Infinity) {
     point.copy(best);

@@ -42,8 +42,9 @@ export class InteriorQp {
       outcome = stalledOutcome(Math.max(largest(residuals), judged), tolerance);
     }
     if (!solution.certificate) return run.finish(outcome, residuals, { x, y, z, objective: qpObjective(qp, x) });
+    const measures = { primal: residuals.primal, certificate: solution.proofError! };
     if (outcome.status === "unbounded") {
-      return run.finish(outcome, residuals, {
+      return run.finish(outcome, measures, {
         x,
         y,
         z,
@@ -55,7 +56,7 @@ export class InteriorQp {
     const value = support(certificate.y, qp.rowLower, qp.rowUpper) + support(certificate.z, qp.lower, qp.upper);
     scale(-1 / value, certificate.y);
     scale(-1 / value, certificate.z);
-    return run.finish(outcome, residuals, { x, y, z, objective: Infinity, certificate });
+    return run.finish(outcome, measures, { x, y, z, objective: Infinity, certificate });
   }
 }
 

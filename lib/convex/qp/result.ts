@@ -14,7 +14,7 @@ export interface QpCertificate {
   z?: Float64Array;
 }
 
-/** What `solveQp` returns. Its residuals are `primal`, `dual` and `gap`. */
+/** What `solveQp` returns. Its residuals are `primal`, `dual` and `gap`, or `primal` and `certificate`. */
 export interface QpResult<Row extends HistoryRow = HistoryRow> extends SolverResult<Row> {
   /** The solution, or the best point found. */
   x: Float64Array;
