@@ -33,14 +33,20 @@
 
 // %%
 import {
+  balancedTruncation,
   claims,
+  frequencyResponse,
+  hinfNorm,
   lowRankLure,
   type LowRankLureOptions,
   type LowRankLureResult,
   matrix,
+  plotBode,
   plotConvergence,
   plotField,
+  plotSingularValues,
   plotSpectrum,
+  poles,
   table,
 } from "@costate/costate";
 import { convectionDiffusion } from "@costate/costate/problems";
@@ -49,6 +55,7 @@ const points = 70; // nodes along a side, so 4900 states
 const velocities = [10, 45];
 const tolerance = 1e-13;
 const maxIterations = 100;
+const order = 20; // of the reduced model
 
 // %% [markdown]
 // ## The model
@@ -226,6 +233,52 @@ claims([
     paper: "10¹², to follow the impulse",
     computed: `without it, residual ${withoutImpulse.residuals.equation.toExponential(0)}`,
     holds: withoutImpulse.residuals.equation > 1e3 * slow.Wachspress.residuals.equation,
+  },
+]);
+
+// %% [markdown]
+// ## A small model that stays passive
+//
+// This goes beyond the paper, to what the equation is for. `balancedTruncation` solves it for the model and for its
+// dual, and keeps the states in which both solutions are large. The values that rank the states are at most 1. With
+// $D = 0$ the first is exactly 1.
+
+// %%
+const reduction = balancedTruncation(models[0], { order, preserve: "passivity" });
+const reduced = reduction.system;
+plotSingularValues(reduction.singularValues, { order, yLabel: "positive real singular value" });
+
+// %% [markdown]
+// A stable system with one port is passive if its phase stays within ±90°. This one comes as close to that limit as
+// it can, so an approximation has no room for error at high frequencies.
+
+// %%
+const frequencies = Array.from({ length: 28 }, (_, k) => 10 ** (k / 3 - 1));
+plotBode({ [`${points ** 2} states`]: models[0], [`${reduced.A.rows} states`]: reduced }, { frequencies });
+
+// %% [markdown]
+// A plot can miss a narrow dip, so we test every frequency at once, without any Lur'e equation. $G$ is passive exactly
+// if $(1 - G) / (1 + G)$ is stable with a gain of at most 1, and `hinfNorm` decides that from the eigenvalues of a
+// Hamiltonian matrix. The gain is 1 at infinite frequency, where $G$ vanishes.
+
+// %%
+const { A, B, C } = reduced;
+const scatteringGain = hinfNorm({ A: A.minus(B.times(C)), B, C: C.times(-2), D: 1 });
+const wide = Array.from({ length: 1201 }, (_, k) => 10 ** (k / 100 - 2));
+const leastRealPart = Math.min(...frequencyResponse(reduced, wide).map((G) => G.re.get(0, 0)));
+const [slowest] = poles(reduced);
+claims([
+  {
+    claim: `The model of order ${order} is stable`,
+    paper: "not tried; theory says so",
+    computed: `order ${A.rows}, poles with Re s ≤ ${slowest.re.toFixed(1)}`,
+    holds: reduction.status === "solved" && A.rows === order && slowest.re < 0,
+  },
+  {
+    claim: "It is passive",
+    paper: "not tried; theory says so",
+    computed: `scattering gain ${scatteringGain.toFixed(10)}; least sampled Re G ${leastRealPart.toExponential(0)}`,
+    holds: scatteringGain <= 1 + 1e-10 && leastRealPart > 0,
   },
 ]);
 
