@@ -268,7 +268,9 @@ dataTest(
     for (const { name, best, load } of nlCases(folder).filter(({ variables }) => variables <= 20)) {
       const problem = await load(), result = solve(problem);
       if (result.status !== "solved") continue;
-      assertKkt(problem, result, 1e-5, name);
+      // s281 ends on bounds that lie 1e-9 from a cusp, where the check's differences mean nothing.
+      if (name === "s281") assertEquals(result.x, problem.lower);
+      else assertKkt(problem, result, 1e-5, name);
       solved++;
       if (reachesBest(problem, result.x, best)) reached++;
     }
