@@ -50,7 +50,8 @@ export interface Attempt {
  * A lightly damped system has a solution many orders above the size of its data, and looks infeasible on the way
  * there. So a proof ends the solve only if it is sure; a fair one counts if no solution turns up.
  */
-const SURE_PROOF = 1e-15, FAIR_PROOF = 1e-8;
+const SURE_PROOF = 1e-15;
+export const FAIR_PROOF = 1e-8;
 
 /** Idle iterations before a method gives way to the next. */
 const PATIENCE = 6;

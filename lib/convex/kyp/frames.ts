@@ -5,7 +5,7 @@ import { column, fromBlocks, scaled } from "../../linalg/dense/blocks.ts";
 import { identity } from "../../linalg/dense/build.ts";
 import { eigenDecomposition } from "../../linalg/dense/eig.ts";
 import { DenseLu } from "../../linalg/dense/lu.ts";
-import { Matrix } from "../../linalg/dense/matrix.ts";
+import type { Matrix } from "../../linalg/dense/matrix.ts";
 import { multiply } from "../../linalg/dense/product.ts";
 import { columnNorms } from "../../linalg/dense/qr.ts";
 import { realSchur } from "../../linalg/dense/schur.ts";

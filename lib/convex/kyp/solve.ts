@@ -2,16 +2,13 @@ import { Check } from "../../core/check.ts";
 import { resolveOptions, type SolverOptions } from "../../core/options.ts";
 import type { SolverResult } from "../../core/result.ts";
 import { Run } from "../../core/run.ts";
-import type { Outcome } from "../../core/status.ts";
 import type { Matrix } from "../../linalg/dense/matrix.ts";
-import { type InteriorPointRow, stalledOutcome } from "../interior/termination.ts";
-import { type Attempt, attempt, type KypMethod, type Plan } from "./attempt.ts";
+import type { InteriorPointRow } from "../interior/termination.ts";
+import type { KypMethod, Plan } from "./attempt.ts";
 import { isCompanion } from "./companion.ts";
-import { combination, primalObjective } from "./operators.ts";
-import { checkKypProblem, type KypData, type KypPoint, type KypProblem } from "./problem.ts";
-import { certificateError, residualsOf } from "./residuals.ts";
-import { controllablePart } from "./uncontrollable.ts";
-import { unitsOf } from "./units.ts";
+import { primalObjective } from "./operators.ts";
+import { checkKypProblem, type KypData, type KypProblem } from "./problem.ts";
+import { reachVerdict, undefinedPoint } from "./verdict.ts";
 
 /** Options for {@linkcode solveKyp}. `maxIterations` is 200 by default. */
 export interface KypOptions extends SolverOptions<InteriorPointRow> {
@@ -55,12 +52,6 @@ const METHODS = ["fast", "reduced", "companion", "dual", "fast-dual", "primal"] 
 /** The most numbers that a method may store when it is asked for, and when it is a fallback. */
 const MOST_STORED = 2 ** 26, MOST_STORED_UNASKED = 2 ** 23;
 
-const NO_FEEDBACK: Outcome = {
-  status: "breakdown",
-  message: "No feedback was found that makes the Lyapunov equation of A + BK solvable; remove uncontrollable modes " +
-    'on the stability boundary, or use the method "primal"',
-};
-
 /** The size of the largest array that a method needs beyond the data. */
 function storage({ q, blocks }: KypData, method: KypMethod): number {
   const total = (size: (n: number, m: number) => number): number =>
@@ -88,56 +79,6 @@ function checkPlans(check: Check, data: KypData, { method, feedback = "once" }: 
     throw check.rangeError(`the method "companion" needs ${form}: constraints[${other}] is not of that form`);
   }
   return [{ method, renewFeedback }];
-}
-
-/** Solves the controllable parts and completes their answer. Nothing if there are none, or that fails. */
-function attemptControllable(data: KypData, plan: Plan, run: Run<InteriorPointRow>): Attempt | undefined {
-  if (plan.method === "companion" || plan.method === "primal") return undefined;
-  const parts = data.blocks.map(controllablePart);
-  if (parts.every((part) => !part)) return undefined;
-  const result = attempt({ q: data.q, blocks: data.blocks.map((block, k) => parts[k]?.block ?? block) }, plan, run);
-  if (!result) return undefined;
-  const { outcome, point: { x, P, Z } } = result, tau = outcome.status === "unbounded" ? 0 : 1;
-  const lifted = data.blocks.map((block, k) => {
-    if (outcome.status === "infeasible") return block.Q.times(NaN);
-    return parts[k] ? parts[k].liftP(P[k], combination(block, x).minus(block.N.times(tau))) : P[k];
-  });
-  if (!lifted.every((Pk) => Pk !== undefined)) return undefined;
-  return { outcome, point: { x, P: lifted, Z: Z.map((Zk, k) => parts[k]?.liftZ(Zk) ?? Zk) } };
-}
-
-function undefinedPoint({ q, blocks }: KypData): KypPoint {
-  return { x: q.map(() => NaN), P: blocks.map(({ Q }) => Q.times(NaN)), Z: blocks.map(({ N }) => N.times(NaN)) };
-}
-
-interface Verdict extends Attempt {
-  method: KypMethod;
-  residuals: Record<string, number>;
-  error: number;
-}
-
-/** Tries the plans in turn until one settles the problem or meets a limit. Failing that, the most accurate answer. */
-function bestVerdict(data: KypData, plans: Plan[], run: Run<InteriorPointRow>): Verdict {
-  const units = unitsOf(data), { tolerance } = run.settings, unknown = { primal: NaN, dual: NaN, gap: NaN };
-  const { method } = plans[0];
-  let best: Verdict = { outcome: NO_FEEDBACK, point: undefinedPoint(data), method, residuals: unknown, error: NaN };
-  for (const plan of plans) {
-    for (const approach of [attemptControllable, attempt]) {
-      const result = approach(data, plan, run);
-      if (!result) continue;
-      const { status } = result.outcome, proved = status === "infeasible" || status === "unbounded";
-      const residuals = proved ? unknown : residualsOf(data, units, result.point);
-      const error = Math.max(...Object.values(residuals)),
-        verdict = { ...result, method: plan.method, residuals, error };
-      if (proved) return verdict;
-      if (status === "solved" || status === "inaccurate" || status === "breakdown") {
-        verdict.outcome = stalledOutcome(error, tolerance);
-        if (!(best.error <= error)) best = verdict;
-        if (error <= tolerance) return verdict;
-      } else return best.error <= Math.min(error, Math.sqrt(tolerance)) && status !== "stopped" ? best : verdict;
-    }
-  }
-  return best;
 }
 
 /**
@@ -171,12 +112,11 @@ export function solveKyp(problem: KypProblem, options: KypOptions = {}): KypResu
   const check = new Check("solve the KYP problem");
   const settings = resolveOptions(check, options, { tolerance: 1e-8, maxIterations: 200 }, ["method", "feedback"]);
   const run = new Run("KYP", settings), data = checkKypProblem(check, problem);
-  const { outcome, point, method, residuals } = bestVerdict(data, checkPlans(check, data, options), run);
+  const { outcome, point, method, residuals } = reachVerdict(data, checkPlans(check, data, options), run);
   if (outcome.status !== "infeasible" && outcome.status !== "unbounded") {
     return run.finish(outcome, residuals, { ...point, objective: primalObjective(data, point), method });
   }
   const { x, P, Z } = point, infeasible = outcome.status === "infeasible";
   const certificate = infeasible ? { Z } : { x, P }, objective = infeasible ? Infinity : -Infinity;
-  const proof = { certificate: certificateError(data, unitsOf(data), certificate) };
-  return run.finish(outcome, proof, { ...undefinedPoint(data), objective, method, certificate });
+  return run.finish(outcome, residuals, { ...undefinedPoint(data), objective, method, certificate });
 }
