@@ -37,6 +37,8 @@ export interface AdiIteration {
   readonly factor: GrowingFactor;
   /** The relative residual by recurrence, which is cheap. */
   readonly residual: number;
+  /** Whether rounding can leave that recurrence far above the true residual. */
+  readonly singular?: boolean;
   /** Takes a step, or says why it cannot be taken. */
   advance(shift: Shift): Outcome | undefined;
   /** Residuals of a factor, from the caller's data alone. `equation` decides the status. */
@@ -54,6 +56,9 @@ export interface AdiEnd {
 
 /** If the recurrence meets the tolerance and the true residual does not, the recurrence is taken this much lower. */
 const SECOND_TRY = 0.03;
+
+/** A recurrence this many times above the true residual has lost track of it. */
+const ADRIFT = 100;
 
 /** The spectrum is searched when the residual has grown by this factor, or has not halved in `PATIENCE` steps. */
 const GROWTH = 1e4;
@@ -93,17 +98,19 @@ export function iterate(adi: AdiIteration, makeShifts: () => ShiftSource, run: R
   const { tolerance, maxIterations } = run.settings, watch = new Watch();
   let shifts: ShiftSource | undefined, ending = run.limitReached();
   // Below rounding level the recurrence goes on falling, but the iterate no longer changes.
-  let target = Math.max(tolerance, Number.EPSILON / 8), lastError = Infinity;
+  let target = Math.max(tolerance, Number.EPSILON / 8), lastError = Infinity, suspect = false;
   while (true) {
-    if (ending || adi.residual <= target) {
+    if (ending || suspect || adi.residual <= target) {
       const factor = adi.factor.toFactor(), residuals = adi.measure(factor), error = residuals.equation;
-      const atFloor = adi.residual <= target && !(error < lastError / 2 && adi.residual > 0);
+      const spent = adi.residual <= target || suspect && adi.residual > ADRIFT * error;
+      const atFloor = spent && !(error < lastError / 2 && adi.residual > 0);
       if (ending?.status !== "infeasible" && (error <= tolerance || atFloor)) {
         ending = finalOutcome(error, tolerance, factor.L.cols);
       }
       if (ending?.status === "breakdown" || ending?.status === "iteration-limit") ending = adi.diagnose() ?? ending;
       if (ending) return { outcome: ending, factor, residuals };
-      [target, lastError] = [SECOND_TRY * adi.residual, error];
+      if (spent) [target, lastError] = [Math.min(target, SECOND_TRY * adi.residual), error];
+      suspect = false;
     }
     let shift = (shifts ??= makeShifts()).next(adi.residual);
     if (run.iterations + stepsOf(shift) > maxIterations) shift = { re: -modulus(shift), im: 0 };
@@ -111,6 +118,8 @@ export function iterate(adi: AdiIteration, makeShifts: () => ShiftSource, run: R
     if (ending) continue;
     const { residual, factor: { trace, cols: columns } } = adi, iteration = run.iterations + stepsOf(shift);
     ending = run.record({ iteration, residual, trace, columns, shiftRe: shift.re, shiftIm: shift.im });
-    if (!ending && watch.alarmed(iteration, residual)) ending = adi.diagnose();
+    if (ending || !watch.alarmed(iteration, residual)) continue;
+    ending = adi.diagnose();
+    suspect = adi.singular === true;
   }
 }

@@ -13,6 +13,7 @@ import { lowRankLure, type LowRankLureProblem, lowRankLyapunov } from "../../../
 import { fromBlocks } from "../../../lib/linalg/dense/blocks.ts";
 import { identity, type Matrix, matrix, solve, zeros } from "../../../lib/linalg/mod.ts";
 import { convectionDiffusion } from "../../../lib/problems/convection_diffusion.ts";
+import { chainLyapunov } from "../../../lib/problems/indefinite_lyapunov.ts";
 import { assertClose, randomMatrix } from "../../support/matrices.ts";
 import { holds, seeds } from "../../support/property.ts";
 import { assertRelative, dissipative, gram, kroneckerLyapunov, leastEigenvalue, massMatrix, pair } from "./support.ts";
@@ -133,6 +134,17 @@ Deno.test("lowRankLure matches dense solutions of the convection-diffusion model
     assertLess(residuals.constraint, 1e-7);
     assertRelative(history.at(-1)!.residual, residuals.equation, 0.05);
     assert(history.every((row, k) => k === 0 || row.trace >= history[k - 1].trace));
+  }
+});
+
+Deno.test("a doubly singular equation ends on its true residual when the recurrence loses track", () => {
+  // BᵀAB = 0, so the optimal input holds the derivative of an impulse too.
+  const { A, B } = chainLyapunov(20, 2), problem = { A, B, C: B.transpose(), kind: "positive-real" } as const;
+  for (const [tolerance, expected] of [[1e-9, "solved"], [1e-14, "inaccurate"]] as const) {
+    const { status, iterations, Z } = lowRankLure(problem, { tolerance });
+    assertEquals(status, expected);
+    assertLess(iterations, 250);
+    assertClose(gram(Z).times(B), B, 1e-8);
   }
 });
 
