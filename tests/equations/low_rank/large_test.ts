@@ -51,3 +51,14 @@ Deno.test("the default shifts reach 1e-13 on the model of 4900 states in few ste
     assertRelative(result.Z.norm() ** 2, trace, 1e-6);
   }
 });
+
+// This needs no files, but is slow enough to belong with the tests that do.
+dataTest("Penzl's shifts, and the bounded real equation, on the model of 4900 states", "model-reduction", () => {
+  const model = convectionDiffusion();
+  const penzl = lowRankLure({ ...model, kind: "positive-real" }, { shifts: "penzl", tolerance: 1e-13 });
+  const bounded = lowRankLure({ ...model, B: model.B.times(0.5), kind: "bounded-real" });
+  assertEquals([penzl.status, bounded.status], ["solved", "solved"]);
+  assertLessOrEqual(penzl.iterations, 60);
+  assertRelative(penzl.Z.norm() ** 2, 54922.28, 1e-6);
+  assertRelative(bounded.Z.norm() ** 2, 12195.89548, 1e-8);
+});
