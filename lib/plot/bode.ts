@@ -2,10 +2,9 @@ import { Check } from "../core/check.ts";
 import { type Complex, modulus } from "../core/complex.ts";
 import type { SystemLike } from "../systems/system.ts";
 import { CHART_OPTIONS, checkFigureOptions, type Figure } from "./figure.ts";
-import { FREQUENCY_LABEL, type FrequencyOptions, sampleSystems } from "./frequency_data.ts";
+import { FREQUENCY_LABEL, type FrequencyOptions, sampleSystems, systemPen } from "./frequency_data.ts";
 import { type Labelled, summary } from "./labelled.ts";
 import { lineFigure, type Series } from "./line_chart.ts";
-import { linePen } from "./theme.ts";
 
 /** Options for {@linkcode plotBode}. */
 export interface BodeOptions extends FrequencyOptions {
@@ -51,11 +50,11 @@ export function plotBode(systems: Labelled<SystemLike>, options: BodeOptions = {
   const chosen = (only: number | undefined, size: number): number[] =>
     only === undefined ? [...Array(size).keys()] : [only];
   const gain: Series[] = [], phase: Series[] = [];
-  for (const { label, samples } of sets) {
+  for (const [k, { label, samples }] of sets.entries()) {
     const { rows, cols } = samples[0].G, x = samples.map(({ frequency }) => frequency);
     const channels = chosen(input, cols).flatMap((j) => chosen(output, rows).map((i) => [i, j]));
     for (const [i, j] of channels) {
-      const values = samples.map(({ G }) => G.get(i, j)), pen = linePen(gain.length);
+      const values = samples.map(({ G }) => G.get(i, j)), pen = systemPen(gain.length, k);
       const name = [label, channels.length > 1 ? `u${j} → y${i}` : ""].filter(Boolean).join(", ");
       gain.push({ label: name, pen, x, y: values.map((value) => 20 * Math.log10(modulus(value))) });
       phase.push({ label: "", pen, x, y: unwrappedPhase(values) });

@@ -5,6 +5,7 @@ import { type SystemLike, toSystem } from "../systems/system.ts";
 import { type Response, responseOf } from "../systems/transfer.ts";
 import type { ChartOptions } from "./figure.ts";
 import { type Labelled, labelled } from "./labelled.ts";
+import { linePen, type Pen } from "./theme.ts";
 
 /** The options of a figure over frequency. */
 export interface FrequencyOptions extends ChartOptions {
@@ -15,6 +16,11 @@ export interface FrequencyOptions extends ChartOptions {
 }
 
 export const FREQUENCY_LABEL = "frequency (rad/s)";
+
+/** The pen of curve `index`, dashed for all systems but the first so that a close approximation does not hide it. */
+export function systemPen(index: number, system: number): Pen {
+  return system === 0 ? linePen(index) : { ...linePen(index), dash: "6 4" };
+}
 
 function ascending(check: Check, name: string, value: unknown, length?: number): Float64Array {
   const list = check.vector(name, value, length);

@@ -2,7 +2,7 @@ import { Check } from "../core/check.ts";
 import type { SystemLike } from "../systems/system.ts";
 import { gains } from "../systems/transfer.ts";
 import { CHART_OPTIONS, checkFigureOptions, type Figure } from "./figure.ts";
-import { FREQUENCY_LABEL, type FrequencyOptions, sampleSystems } from "./frequency_data.ts";
+import { FREQUENCY_LABEL, type FrequencyOptions, sampleSystems, systemPen } from "./frequency_data.ts";
 import { type Labelled, summary } from "./labelled.ts";
 import { lineFigure, type Series } from "./line_chart.ts";
 import { linePen } from "./theme.ts";
@@ -49,7 +49,7 @@ export function plotSigma(systems: Labelled<SystemLike>, options: SigmaOptions =
   const series = sets.flatMap(({ label, samples }, k): Series[] => {
     const x = samples.map(({ frequency }) => frequency), values = samples.map(({ G }) => gains(G));
     return Array.from({ length: largest ? 1 : values[0].length }, (_, i) => (
-      { label: i === 0 ? label : "", pen: linePen(k), x, y: values.map((list) => list[i]) }
+      { label: i === 0 ? label : "", pen: systemPen(k, k), x, y: values.map((list) => list[i]) }
     ));
   });
   const [{ samples: reference }, ...others] = sets;

@@ -1,9 +1,11 @@
 // The way to the two Gramians that suits a system: dense, low-rank or by Lur'e equations.
 import type { Check } from "../core/check.ts";
+import { type Complex, divideComplex } from "../core/complex.ts";
 import { resolveOptions, type SolverOptions } from "../core/options.ts";
 import { Run } from "../core/run.ts";
 import type { Outcome } from "../core/status.ts";
-import { transposedPencil } from "../equations/dense/schur_pencil.ts";
+import { showEigenvalue } from "../equations/dense/refinement.ts";
+import { leastStable, transposedPencil } from "../equations/dense/schur_pencil.ts";
 import type { LureKind } from "../equations/low_rank/lure/supply.ts";
 import { toPencilMatrices } from "../equations/low_rank/pencil.ts";
 import { zeros } from "../linalg/dense/build.ts";
@@ -17,8 +19,9 @@ import {
   lureGramian,
   type Preserved,
   type ReductionRow,
+  riccatiGramian,
 } from "./gramians.ts";
-import { schurFormOf, splitDense } from "./split.ts";
+import { schurFormOf, splitDense, unstableValues } from "./split.ts";
 import { dual, isLarge, staticGain, type System } from "./system.ts";
 
 /** Up to this order, a sparse system on which ADI fails is worth the time of the dense method. */
@@ -28,9 +31,12 @@ export function reductionRun(check: Check, options: SolverOptions<ReductionRow>,
   return new Run("Gramians", resolveOptions(check, options, { tolerance: 1e-10, maxIterations: 10_000 }, own));
 }
 
-/** The balancing of a system with a pole at −1, which has no continuous image. */
-function poleAtMinusOne(system: System): Balancing {
-  const message = "The system is unstable: it has the eigenvalue -1 on the unit circle";
+/** A pole here leaves a discrete system without a continuous image. */
+const MINUS_ONE = { re: -1, im: 0 };
+
+/** The failed balancing of a system that had to be stable. */
+function unstableAt(system: System, pole: Complex): Balancing {
+  const message = `The system is unstable: it has the eigenvalue ${showEigenvalue(pole)}`;
   const none: Gramian = { status: "infeasible", message, L: zeros(system.A.rows, 0), residual: NaN };
   return new Balancing(system, staticGain(system.D.times(0)), none, none);
 }
@@ -38,7 +44,7 @@ function poleAtMinusOne(system: System): Balancing {
 function balanceDense(check: Check, system: System, tolerance: number): Balancing {
   const whole = schurFormOf(check, system), { stable, unstable } = splitDense(system, whole);
   const image = toContinuous(stable);
-  if (!image) return poleAtMinusOne(system);
+  if (!image) return unstableAt(system, MINUS_ONE);
   const form = image === system ? whole : schurFormOf(check, image);
   const reach = denseGramian(image, form, tolerance),
     sight = denseGramian(dual(image), transposedPencil(form), tolerance);
@@ -51,9 +57,23 @@ function bothGramians(gramian: (transposed: boolean) => Gramian): [Gramian, Gram
   return [reach, isUsable(reach) ? gramian(true) : reach];
 }
 
-function balanceLure(image: System, kind: LureKind, run: Run<ReductionRow>, discrete: boolean): Balancing {
+function balanceLure(
+  check: Check,
+  image: System,
+  kind: LureKind,
+  run: Run<ReductionRow>,
+  discrete: boolean,
+): Balancing {
+  const form = isLarge(image) ? undefined : schurFormOf(check, image);
+  if (form && unstableValues(form, false).length > 0) {
+    const value = leastStable(form.values, false), one = { re: 1 + value.re, im: value.im };
+    return unstableAt(image, discrete ? divideComplex(one, { re: 1 - value.re, im: -value.im }) : value);
+  }
   const gramians = bothGramians((transposed) => {
-    const gramian = lureGramian(transposed ? dual(image) : image, kind, run);
+    const side = transposed ? dual(image) : image;
+    const direct = form &&
+      riccatiGramian(side, kind, transposed ? transposedPencil(form) : form, run.settings.tolerance);
+    const gramian = direct ?? lureGramian(side, kind, run);
     if (discrete && gramian.status === "infeasible") gramian.message += ", in terms of s = (z − 1) / (z + 1)";
     return gramian;
   });
@@ -73,9 +93,15 @@ export function balanceLowRank(
 ): Balancing {
   toPencilMatrices(check, system.A, system.E);
   const image = toContinuous(system);
-  if (!image) return poleAtMinusOne(system);
+  if (!image) return unstableAt(system, MINUS_ONE);
   if (preserve !== "stability") {
-    return balanceLure(image, preserve === "passivity" ? "positive-real" : "bounded-real", run, image !== system);
+    return balanceLure(
+      check,
+      image,
+      preserve === "passivity" ? "positive-real" : "bounded-real",
+      run,
+      image !== system,
+    );
   }
   for (const deflation = new Deflation(image);;) {
     const { stable, unstable } = deflation.parts();

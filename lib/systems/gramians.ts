@@ -7,14 +7,18 @@ import { earnedStatus, type Outcome } from "../core/status.ts";
 import { gramianFactor } from "../equations/dense/hammarling.ts";
 import { lyapunovOperator } from "../equations/dense/lyapunov.ts";
 import { candidate } from "../equations/dense/refinement.ts";
+import { solveRiccati } from "../equations/dense/riccati.ts";
 import type { SchurPencil } from "../equations/dense/schur_pencil.ts";
 import type { BlockAdi } from "../equations/low_rank/block_adi.ts";
 import { iterate, type LowRankRow } from "../equations/low_rank/iteration.ts";
 import { lowRankLure } from "../equations/low_rank/lure/solve.ts";
-import type { LureKind } from "../equations/low_rank/lure/supply.ts";
+import { type LureKind, supplyOf } from "../equations/low_rank/lure/supply.ts";
 import { resolveShifts, shiftSource } from "../equations/low_rank/shifts/options.ts";
+import { fromBlocks } from "../linalg/dense/blocks.ts";
+import { choleskyFactor } from "../linalg/dense/cholesky.ts";
 import type { Matrix } from "../linalg/dense/matrix.ts";
 import { multiply } from "../linalg/dense/product.ts";
+import { symmetricEigenvalues } from "../linalg/dense/symmetric_eig.ts";
 import { dual, type System } from "./system.ts";
 
 /** What a reduced model is to keep. */
@@ -36,6 +40,8 @@ export interface Gramian extends Outcome {
 
 /** ADI aims this far below the tolerance, since small singular values feel its error more than large ones. */
 const SAFETY = 0.01;
+/** A Lur'e equation whose corner block is nearer to singular than this is left to ADI. */
+const REGULAR = 1e-6;
 
 function judged(L: Matrix, residual: number, tolerance: number): Gramian {
   const message = `Rounding errors hold a Gramian's residual at ${formatNumber(residual, 2)}; try other units`;
@@ -46,6 +52,29 @@ export function denseGramian({ A, B, E }: System, form: SchurPencil, tolerance: 
   const L = gramianFactor(form, B), X = multiply(L, L, "NT"), constant = multiply(B, B, "NT");
   const { value, size } = lyapunovOperator(A.toDense(), E?.toDense(), X, false);
   return judged(L, candidate(X, value.plus(constant), size + constant.norm()).error, tolerance);
+}
+
+/**
+ * As {@linkcode lureGramian} for a stable dense system whose Lur'e equation is a Riccati equation, and otherwise
+ * `undefined`. Once the gain is known the equation is one of Lyapunov, whose factor Hammarling's method finds.
+ */
+export function riccatiGramian(
+  system: System,
+  kind: LureKind,
+  form: SchurPencil,
+  tolerance: number,
+): Gramian | undefined {
+  const { A, B, C, D, E } = dual(system), Ct = system.B, { Q, S, R } = supplyOf({ kind, B, Ct, D });
+  const slack = symmetricEigenvalues(R.times(-1)), scale = kind === "positive-real" ? D.norm() : 1;
+  if (!(slack[0] > REGULAR * scale)) return undefined;
+  const { status, K } = solveRiccati({ A, B, E, Q: Ct.times(Q).times(C), S: Ct.times(S), R }, { progress: false });
+  if (status !== "solved") return undefined;
+  const feedback = multiply(K, choleskyFactor(R.times(-1))!, "TN");
+  return denseGramian(
+    { ...system, B: kind === "positive-real" ? feedback : fromBlocks([[Ct, feedback]]) },
+    form,
+    tolerance,
+  );
 }
 
 /** Runs one ADI solver, whose steps count against the limits of `run`. */

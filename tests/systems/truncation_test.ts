@@ -1,8 +1,10 @@
 import { assertAlmostEquals, assertEquals, assertLess, assertStringIncludes, assertThrows } from "@std/assert";
 import * as fc from "fast-check";
 import { Random } from "../../lib/core/random.ts";
+import { lowRankLure } from "../../lib/equations/mod.ts";
+import { dual } from "../../lib/systems/system.ts";
 import { hermitianEigen } from "../../lib/linalg/dense/symmetric_eig.ts";
-import { diagonal, matrix, qr } from "../../lib/linalg/mod.ts";
+import { diagonal, matrix, qr, svd } from "../../lib/linalg/mod.ts";
 import { convectionDiffusion, gridLaplacian } from "../../lib/problems/mod.ts";
 import { balancedTruncation, frequencyResponse, hinfNorm, poles } from "../../lib/systems/mod.ts";
 import { logSpaced } from "../../lib/systems/sweep.ts";
@@ -113,11 +115,31 @@ Deno.test("contractivity is kept, within its error bound", () => {
   );
 });
 
+Deno.test("Riccati equations and ADI give the same positive real and bounded real values", () => {
+  const passive = passiveSystem(new Random(3), 12, 2, 0.1), factor = 0.9 / hinfNorm(passive);
+  const contractive = { ...passive, C: passive.C.times(factor), D: passive.D.times(factor) };
+  for (
+    const [full, preserve, kind] of [[passive, "passivity", "positive-real"], [
+      contractive,
+      "contractivity",
+      "bounded-real",
+    ]]
+  ) {
+    const { iterations, singularValues } = balancedTruncation(full, { order: 4, preserve }),
+      { A, B, C, D } = dual(full);
+    const product = lowRankLure({ ...full, kind }).Z.transpose().times(lowRankLure({ A, B, C, D, kind }).Z);
+    assertEquals(iterations, 0);
+    svd(product).values.slice(0, 6).forEach((value, k) => assertAlmostEquals(singularValues[k], value, 1e-8));
+  }
+});
+
 Deno.test("a missing property, a limit and an unreachable error are statuses", () => {
   const active = { A: diagonal([-1, -2]), B: [1, 1], C: [-3, 4] };
   assertStringIncludes(balancedTruncation(active, { order: 1, preserve: "passivity" }).message, "not passive");
   assertEquals(balancedTruncation({ A: -1, B: 2, C: 1 }, { order: 1, preserve: "contractivity" }).status, "infeasible");
   assertEquals(balancedTruncation(active, { maxError: 1e-30 }).status, "inaccurate");
+  const growing = { A: 3, B: 1, C: 1, dt: 1 };
+  assertStringIncludes(balancedTruncation(growing, { order: 1, preserve: "passivity" }).message, "eigenvalue 3");
   const large = modalSystem(Array.from({ length: 600 }, (_, k) => -1 - k));
   assertEquals(balancedTruncation(large, { order: 4, maxIterations: 3 }).status, "iteration-limit");
   assertEquals(balancedTruncation(large, { order: 4, onIteration: () => false }).status, "stopped");

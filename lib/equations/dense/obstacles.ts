@@ -67,7 +67,9 @@ export function explainBoundary(data: RiccatiData, z: Complex): string {
   const place = data.discrete
     ? `the symplectic pencil has the eigenvalue ${name} on the unit circle`
     : `the Hamiltonian has the eigenvalue${z.im === 0 || name === "0" ? " " : "s ±"}${name} on the imaginary axis`;
-  return `${place}; ${isPole ? "the cost may not see that mode of A" : "check that [Q S; Sᵀ R] is positive definite"}`;
+  return `${place}, to working precision; ${
+    isPole ? "the cost may not see that mode of A" : "check that [Q S; Sᵀ R] is positive definite"
+  }`;
 }
 
 /** An unstable mode that the input cannot move. Its left eigenvectors are the U2·v with U1·v = 0. */

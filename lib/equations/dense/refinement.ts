@@ -21,9 +21,6 @@ export interface Candidate {
   error: number;
 }
 
-/** Below this, a residual is the rounding error of its own evaluation. */
-const ROUNDING_LEVEL = 2 * Number.EPSILON;
-
 export function denseSettings(check: Check, options: SolverOptions<RefinementRow>): Settings<RefinementRow> {
   return resolveOptions(check, options, { tolerance: 1e-10, maxIterations: 30 });
 }
@@ -65,9 +62,11 @@ export function refine<C extends Candidate>(
   improve: (current: C) => C,
 ): { best: C; outcome: Outcome } {
   const { tolerance } = run.settings;
+  // Below this, a residual is the rounding error of its own evaluation.
+  const target = Math.min(tolerance, Number.EPSILON * (1 + Math.sqrt(first.X.rows)));
   let best = first, current = first, setbacks = 0;
   let limit = run.record({ iteration: 0, residual: first.error });
-  while (!limit && best.error > Math.min(tolerance, ROUNDING_LEVEL) && Number.isFinite(current.error)) {
+  while (!limit && best.error > target && Number.isFinite(current.error)) {
     current = improve(current);
     limit = run.record({ iteration: run.iterations + 1, residual: current.error });
     setbacks = current.error < best.error / 2 ? 0 : setbacks + 1;
