@@ -3,4 +3,9 @@
  *
  * @module
  */
-export {};
+export type { NonlinearMpcOptions, OcpOptions } from "./methods.ts";
+export { type NonlinearMpc, nonlinearMpc } from "./nonlinear_mpc.ts";
+export type { NonlinearMpcChanges, OcpPath, OcpProblem, OcpStage } from "./problem.ts";
+export type { OcpResult, OcpRow, OcpTrajectory } from "./result.ts";
+export type { OcpWarmStart } from "./shared/start.ts";
+export { solveOcp } from "./solve_ocp.ts";

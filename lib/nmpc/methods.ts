@@ -1,0 +1,26 @@
+// The methods of solveOcp and nonlinearMpc. To add one, implement OcpMethod, list it in METHODS and declare its options.
+import type { SolverOptions } from "../core/options.ts";
+import type { Integrator } from "../model/integrators/integrator.ts";
+import type { OcpRow } from "./result.ts";
+import type { OcpMethod } from "./shared/method.ts";
+import type { OcpWarmStart } from "./shared/start.ts";
+
+/** Options for {@linkcode solveOcp}. An option of another method is refused. */
+export interface OcpOptions extends SolverOptions<OcpRow> {
+  /** The method. @default {"adjoint-sqp"} */
+  method?: "adjoint-sqp" | "adjoint-scp" | "parallel-newton" | "jacobi" | "continuation";
+  /** How a continuous model is discretised. By default one step of "rk4", or of "gauss-legendre" if it is implicit. */
+  integrator?: Integrator;
+  /** An earlier result of the same sizes to start from, in place of the problem's `guess`. */
+  warmStart?: OcpWarmStart;
+}
+
+/** Options for {@linkcode nonlinearMpc}. Limits apply to each step. */
+export interface NonlinearMpcOptions extends OcpOptions {
+  /** Whether the last plan moves one stage earlier before it starts the next step. The default is the method's. */
+  shift?: boolean;
+}
+
+export const METHODS: Partial<Record<NonNullable<OcpOptions["method"]>, OcpMethod<OcpOptions>>> = {
+  // One line for each method.
+};

@@ -1,0 +1,42 @@
+import type { HistoryRow } from "../core/options.ts";
+import type { SolverResult } from "../core/result.ts";
+
+/** One iteration of a nonlinear optimal control method. Errors are relative. */
+export interface OcpRow extends HistoryRow {
+  /** The cost at the iterate. */
+  objective: number;
+  /** The largest violation of the dynamics or a constraint. */
+  primal: number;
+  /** The largest entry of the Lagrangian's gradient. */
+  dual: number;
+  /** The largest product of a multiplier and its constraint's slack. */
+  complementarity?: number;
+  /** The share of the full step that led here. */
+  step?: number;
+  /** The largest change of a state or input in that step. */
+  change?: number;
+  /** Iterations of the inner solver in that step. */
+  innerIterations?: number;
+}
+
+/** Multipliers are positive at an upper bound and negative at a lower one. Each list has stages 0, …, N. */
+export interface OcpTrajectory {
+  /** The states x₀, …, x_N. */
+  x: Float64Array[];
+  /** The inputs u₀, …, u_{N−1}. */
+  u: Float64Array[];
+  /** Entry k + 1 multiplies F(x_k, u_k) − x_{k+1}. Entry 0 is the gradient of the optimal cost in `x0`. */
+  costates: Float64Array[];
+  /** Of the bounds on (x_k, u_k), and at the end on x_N. A bound is a constraint that is linear in one variable. */
+  boundMultipliers: Float64Array[];
+  /** Of the other constraints that hold at each stage, in the order given. */
+  rowMultipliers: Float64Array[];
+}
+
+/** What {@linkcode solveOcp} and a controller's step return. */
+export interface OcpResult extends SolverResult<OcpRow>, OcpTrajectory {
+  /** The cost of `x` and `u`. */
+  objective: number;
+  /** The method that was used. */
+  method: string;
+}

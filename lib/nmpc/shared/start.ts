@@ -1,0 +1,64 @@
+// The first iterate, from the problem's guess or from an earlier result.
+import { isArrayLike } from "../../core/check.ts";
+import { count } from "../../core/format.ts";
+import type { StagePoint } from "../../mpc/stage/qp.ts";
+import type { OcpPath } from "../problem.ts";
+import type { OcpTrajectory } from "../result.ts";
+import type { OcpForm } from "./form.ts";
+
+/** An earlier result of the same sizes. Its multipliers may be left out. */
+export type OcpWarmStart = Pick<OcpTrajectory, "x" | "u"> & Partial<OcpTrajectory>;
+
+function readList({ check }: OcpForm, name: string, list: readonly unknown[], targets: Float64Array[]): void {
+  if (check.array(name, list).length !== targets.length) {
+    throw check.typeError(`${name} must have ${count(targets.length, "vector")}: it has ${list.length}`);
+  }
+  targets.forEach((target, k) => target.set(check.vector(`${name}[${k}]`, list[k], target.length)));
+}
+
+function readPath(form: OcpForm, name: string, path: OcpPath, targets: Float64Array[]): void {
+  const { check } = form, size = targets[0].length;
+  if (Array.isArray(path) && (isArrayLike(path[0]) || (size === 1 && path.length > 1))) {
+    return readList(form, name, path, targets);
+  }
+  targets.forEach((target, k) => {
+    const [label, value] = typeof path === "function" ? [`${name}(${k})`, path(k)] : [name, path];
+    if (typeof value === "number") target.fill(check.number(label, value));
+    else target.set(check.vector(label, value, size));
+  });
+}
+
+/** Overwrites `point` by the warm start, or else by the problem's guess with its inputs moved inside their bounds. */
+export function placeStart(form: OcpForm, point: StagePoint, warmStart?: OcpWarmStart): void {
+  const { check, layout, stages, lower, upper } = form, { z, y, multipliers } = point;
+  const x = stages.map((_, k) => layout.x(z, k)), u = x.slice(1).map((_, k) => layout.u(z, k));
+  const guess = check.fields("guess", form.problem.guess ?? {}, ["x", "u"]);
+  y.fill(0);
+  multipliers.fill(0);
+  readPath(form, "guess.x", guess.x ?? form.x0, x);
+  readPath(form, "guess.u", guess.u ?? 0, u);
+  for (let k = 0; k < form.horizon; k++) {
+    for (let j = layout.inputStart(k); j < layout.variableStart[k + 1]; j++) {
+      z[j] = Math.min(Math.max(z[j], lower[j]), upper[j]);
+    }
+  }
+  if (warmStart === undefined) return;
+  const { costates, boundMultipliers, rowMultipliers } = check.fields("warmStart", warmStart);
+  readList(form, "warmStart.x", warmStart.x, x);
+  readList(form, "warmStart.u", warmStart.u, u);
+  if (costates) readList(form, "warmStart.costates", costates, form.blockViews(y));
+  if (boundMultipliers) readList(form, "warmStart.boundMultipliers", boundMultipliers, form.stageViews(multipliers));
+  if (rowMultipliers) readList(form, "warmStart.rowMultipliers", rowMultipliers, form.rowViews(multipliers));
+}
+
+/** A copy of a point, stage by stage. */
+export function toTrajectory(form: OcpForm, point: StagePoint): OcpTrajectory {
+  const { layout, stages } = form, copies = (views: Float64Array[]): Float64Array[] => views.map((v) => v.slice());
+  return {
+    x: copies(stages.map((_, k) => layout.x(point.z, k))),
+    u: copies(stages.slice(1).map((_, k) => layout.u(point.z, k))),
+    costates: copies(form.blockViews(point.y)),
+    boundMultipliers: copies(form.stageViews(point.multipliers)),
+    rowMultipliers: copies(form.rowViews(point.multipliers)),
+  };
+}
