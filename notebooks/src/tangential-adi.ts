@@ -166,7 +166,7 @@ lowRankLyapunov({
 // %%
 const everyRun = Object.values(runs).flatMap((both) => [both.block, both.tangential]);
 const worstResidual = Math.max(...everyRun.map(({ residuals }) => residuals.equation));
-const worstGap = Math.max(...everyRun.map(({ last, residuals }) => Math.abs(residuals.equation / last.residual - 1)));
+const worstGap = Math.max(...everyRun.map(({ last, residuals }) => Math.abs(residuals.equation - last.residual)));
 const [block, byFull, byProjection, byResidual] = Object.values(rules).map(({ last }) => last.columns);
 const saving = (name: string) => runs[name].block.last.columns / runs[name].tangential.last.columns;
 const counts = (name: string) => `${runs[name].tangential.last.columns} against ${runs[name].block.last.columns}`;
@@ -203,8 +203,9 @@ claims([
   {
     claim: "Implicit and true residuals agree (Figure 3)",
     paper: "they align",
-    computed: `within ${(100 * worstGap).toPrecision(1)}%`,
-    holds: worstGap < 0.05,
+    computed: `they differ by at most ${worstGap.toExponential(0)}`,
+    holds: worstGap < 0.05 * tolerance,
+    reason: "The true residual has a rounding floor, so the gap is judged against the tolerance",
     substitute: true,
   },
   {

@@ -24,7 +24,7 @@ dataTest("lowRankLyapunov solves the benchmark models by default", "model-reduct
   for (const name of MODELS) {
     await context.step(name, async () => {
       const { A, B, E } = await model(`${folder}/${name}.mat`), { status, L } = lowRankLyapunov({ A, B, E });
-      const AL = A.times(L), EL = E?.times(L) ?? L, input = B.toDense();
+      const AL = A.times(L).toDense(), EL = E?.times(L).toDense() ?? L, input = B.toDense();
       const outer = (U: Matrix, V: Matrix, x: Matrix) => U.times(x.transpose().times(V).transpose());
       const residual = operatorNorm(
         (x) => outer(AL, EL, x).plus(outer(EL, AL, x)).plus(outer(input, input, x)),
