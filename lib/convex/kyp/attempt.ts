@@ -100,7 +100,9 @@ function runLoop(data: KypData, formulation: Formulation, run: Run<InteriorPoint
   };
   start(loop, formulation, units);
   const ending = iterate(loop, run, { judge, certainty: SURE_PROOF, patience: PATIENCE });
-  const proved = ["infeasible", "unbounded", "breakdown"].includes(ending.status) ? proof.outcome : undefined;
+  const proved = ["infeasible", "unbounded", "inaccurate", "breakdown"].includes(ending.status)
+    ? proof.outcome
+    : undefined;
 
   const { x, P, Z, tau } = formulation.read(proved ? proof.point : loop.point);
   const primal = proved === UNBOUNDED ? -1 / primalObjective(data, { x, P }) : 1 / tau;

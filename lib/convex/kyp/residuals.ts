@@ -2,6 +2,7 @@
 import { scaled } from "../../linalg/dense/blocks.ts";
 import type { Matrix } from "../../linalg/dense/matrix.ts";
 import { multiply } from "../../linalg/dense/product.ts";
+import { columnNorms } from "../../linalg/dense/qr.ts";
 import { symmetricEigenvalues } from "../../linalg/dense/symmetric_eig.ts";
 import { maxNorm } from "../../linalg/vector.ts";
 import type { Assessment } from "../interior/termination.ts";
@@ -25,6 +26,24 @@ function adjointTerms({ A, discrete }: Block, Z: Matrix): number {
   return (discrete ? Z11 : multiply(A, Z11)).norm();
 }
 
+/** The share of the largest row that any row is allowed, which covers the rounding of products. */
+const LEAST_ROW = 1e-6;
+
+/** How far one objective must outweigh the other in a proof. On the way to a large solution they keep pace. */
+const DOMINANCE = 100;
+
+/**
+ * S with each row and column divided by the root of the size of its terms. In a plain norm a large weight on the
+ * input would hide a violation among the states.
+ */
+function relativeTo(S: Matrix, terms: readonly Matrix[], floor: number): Matrix {
+  const norms = terms.map(columnNorms);
+  const sizes = norms[0].map((_, j) => Math.sqrt(S.rows) * Math.max(...norms.map((each) => each[j])));
+  const least = Math.max(floor, LEAST_ROW * maxNorm(sizes));
+  const factors = sizes.map((size) => 1 / Math.sqrt(Math.max(size, least)));
+  return scaled(S, factors, factors);
+}
+
 /** The errors of an iterate. Each is relative to its terms, or to its unit or 1, whichever is less, if they vanish. */
 export function assessIterate(data: KypData, units: Units, iterate: KypIterate): Assessment {
   const { q, blocks } = data, { x, P, S, Z, tau } = iterate;
@@ -33,8 +52,8 @@ export function assessIterate(data: KypData, units: Units, iterate: KypIterate):
   blocks.forEach((block, k) => {
     const { weights, slack, P: unitP } = units.blocks[k], { N, Q } = block;
     const KP = kypMap(block, P[k]), Mx = combination(block, x), KZ = kypAdjoint(block, Z[k]);
-    const offRay = KP.plus(Mx).minus(S[k]), terms = Math.max(tau * N.norm(), KP.norm(), Mx.norm(), floor(slack));
-    primal = Math.max(primal, offRay.minus(N.times(tau)).norm() / terms);
+    const offRay = KP.plus(Mx).minus(S[k]), given = N.times(tau);
+    primal = Math.max(primal, relativeTo(offRay.minus(given), [given, KP, Mx], floor(slack)).norm());
     const dualTerms = Math.max(tau * Q.norm(), adjointTerms(block, Z[k]), floor(units.objective / unitP));
     dual = Math.max(dual, KZ.minus(Q.times(tau)).norm() / dualTerms);
     addTraces(1, block, Z[k], traces);
@@ -53,8 +72,8 @@ export function assessIterate(data: KypData, units: Units, iterate: KypIterate):
     primal,
     dual,
     gap: Math.max(Math.abs(cost - bound), Math.abs(products) / tau) / Math.max(Math.abs(cost), floor(units.objective)),
-    infeasibility: bound > 0 ? proofError / bound : Infinity,
-    unboundedness: cost < 0 ? rayError / -cost : Infinity,
+    infeasibility: bound > DOMINANCE * Math.max(0, cost) ? proofError / bound : Infinity,
+    unboundedness: cost < DOMINANCE * Math.min(0, bound) ? rayError / -cost : Infinity,
   };
 }
 
@@ -68,8 +87,8 @@ export function residualsOf(data: KypData, units: Units, point: KypPoint): Recor
   let primal = 0, indefinite = 0;
   data.blocks.forEach((block, k) => {
     const KP = kypMap(block, P[k]), Mx = combination(block, x), { N } = block;
-    const terms = Math.max(N.norm(), KP.norm(), Mx.norm(), Math.min(1, units.blocks[k].slack));
-    primal = Math.max(primal, shortfall(KP.plus(Mx).minus(N)) / terms);
+    const S = relativeTo(KP.plus(Mx).minus(N), [N, KP, Mx], Math.min(1, units.blocks[k].slack));
+    primal = Math.max(primal, shortfall(S));
     indefinite = Math.max(indefinite, shortfall(Z[k]) / (Z[k].norm() || 1));
   });
   const { dual, gap } = assessIterate(data, units, { ...point, S: Z.map((Zk) => Zk.times(0)), tau: 1 });

@@ -4,7 +4,7 @@ import type { Outcome, Status } from "../../core/status.ts";
 import { type InteriorPointRow, stalledOutcome } from "../interior/termination.ts";
 import { type Attempt, attempt, FAIR_PROOF, type KypMethod, type Plan } from "./attempt.ts";
 import { combination } from "./operators.ts";
-import type { KypData, KypPoint } from "./problem.ts";
+import type { Block, KypData, KypPoint } from "./problem.ts";
 import { certificateError, residualsOf } from "./residuals.ts";
 import { controllablePart } from "./uncontrollable.ts";
 import { unitsOf } from "./units.ts";
@@ -79,14 +79,23 @@ function firstVerdict(data: KypData, plans: Plan[], run: Run<InteriorPointRow>):
   return best;
 }
 
-/** Solves a checked problem. A ray proves it unbounded only if there is a feasible point to start from. */
+/**
+ * Solves a checked problem. A ray proves it unbounded only if there is a feasible point to start from. After a
+ * breakdown the two certificates are sought one at a time, each without the data that it does not depend on.
+ */
 export function reachVerdict(data: KypData, plans: Plan[], run: Run<InteriorPointRow>): Verdict {
-  const verdict = firstVerdict(data, plans, run);
-  if (verdict.outcome.status !== "unbounded") return verdict;
-  const costless = { q: data.q.map(() => 0), blocks: data.blocks.map((block) => ({ ...block, Q: block.Q.times(0) })) };
-  const start = firstVerdict(costless, plans, run), { status } = start.outcome;
-  if (start.residuals.primal <= run.settings.tolerance) return verdict;
-  if (status === "infeasible" || interrupted(status)) return start;
+  const verdict = firstVerdict(data, plans, run), { status } = verdict.outcome;
+  if (status !== "unbounded" && (status !== "breakdown" || verdict.outcome === NO_FEEDBACK)) return verdict;
+  const without = (field: "Q" | "N"): Block[] =>
+    data.blocks.map((block) => ({ ...block, [field]: block[field].times(0) }));
+  const start = firstVerdict({ q: data.q.map(() => 0), blocks: without("Q") }, plans, run);
+  if (start.outcome.status === "infeasible") return start;
+  const feasible = start.residuals.primal <= run.settings.tolerance;
+  if (status === "breakdown") {
+    const ray = feasible ? firstVerdict({ q: data.q, blocks: without("N") }, plans, run) : undefined;
+    return ray?.outcome.status === "unbounded" ? ray : verdict;
+  }
+  if (feasible) return verdict;
   const message = "The problem is unbounded or infeasible: it has a ray of descent, but no feasible point was found";
-  return { ...start, outcome: { status: "breakdown", message } };
+  return { ...start, outcome: interrupted(start.outcome.status) ? start.outcome : { status: "breakdown", message } };
 }

@@ -115,6 +115,14 @@ Deno.test("solveKyp does not take a sharp resonance for infeasibility", () => {
   }
 });
 
+Deno.test("solveKyp tells a bound just above a sharp peak from one just below", () => {
+  for (const damping of [1e-1, 1e-2, 1e-3, 1e-4, 1e-5]) {
+    const { constraints: [{ A, B }] } = oscillator(damping), peak = 1 / (4 * damping ** 2 * (1 - damping ** 2));
+    const decide = (share: number) => solveKyp({ constraints: [{ A, B, N: diagonal([1, 0, -share * peak]) }] }).status;
+    assertEquals([decide(0.99), decide(1.01)], ["infeasible", "solved"], `damping ${damping}`);
+  }
+});
+
 Deno.test("solveKyp gives the same gain in any units of time, states, input and output", () => {
   holds(
     fc.property(seeds, (seed) => {
