@@ -3,6 +3,7 @@ import type { Run } from "../../core/run.ts";
 import type { Outcome } from "../../core/status.ts";
 import { selectColumns } from "../../linalg/dense/blocks.ts";
 import { diagonal } from "../../linalg/dense/build.ts";
+import { maxNorm } from "../../linalg/vector.ts";
 import { InteriorPoint } from "../interior/loop.ts";
 import { Point } from "../interior/point.ts";
 import { type Assessment, type InteriorPointRow, iterate } from "../interior/termination.ts";
@@ -53,6 +54,12 @@ export interface Attempt {
 const SURE_PROOF = 1e-15;
 export const FAIR_PROOF = 1e-8;
 
+/**
+ * With no objective the answer is yes or no, and a narrowly infeasible problem passes close to the tolerance before it
+ * turns away. So the gap is driven this much further, which takes two or three iterations.
+ */
+const FEASIBILITY_MARGIN = 1e5;
+
 /** Idle iterations before a method gives way to the next. */
 const PATIENCE = 6;
 
@@ -88,6 +95,7 @@ function runLoop(data: KypData, formulation: Formulation, run: Run<InteriorPoint
   const units = unitsOf(data);
   const loop = new InteriorPoint(formulation.system, formulation.cones, { homogeneous: true });
   const proof = { error: FAIR_PROOF, outcome: undefined as Outcome | undefined, point: new Point(0, 0) };
+  const costless = maxNorm(data.q) === 0 && data.blocks.every(({ Q }) => Q.norm() === 0);
   const judge = ({ point }: InteriorPoint): Assessment => {
     const errors = assessIterate(data, units, formulation.read(point)), { infeasibility, unboundedness } = errors;
     if (Math.min(infeasibility, unboundedness) <= proof.error) {
@@ -96,7 +104,7 @@ function runLoop(data: KypData, formulation: Formulation, run: Run<InteriorPoint
       (proof.point = new Point(point.x.length, point.s.length)).copy(point);
     }
     tuneSemidefiniteStep(loop);
-    return errors;
+    return costless ? { ...errors, gap: FEASIBILITY_MARGIN * errors.gap } : errors;
   };
   start(loop, formulation, units);
   const ending = iterate(loop, run, { judge, certainty: SURE_PROOF, patience: PATIENCE });

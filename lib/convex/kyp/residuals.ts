@@ -48,7 +48,7 @@ function relativeTo(S: Matrix, terms: readonly Matrix[], floor: number): Matrix 
 export function assessIterate(data: KypData, units: Units, iterate: KypIterate): Assessment {
   const { q, blocks } = data, { x, P, S, Z, tau } = iterate;
   const traces = new Float64Array(q.length), floor = (unit: number): number => tau * Math.min(1, unit);
-  let primal = 0, dual = 0, products = 0, traceTerms = tau * maxNorm(q), proofError = 0, rayError = 0;
+  let primal = 0, dual = 0, products = 0, traceTerms = tau * maxNorm(q), proofError = 0, proofSize = 0, rayError = 0;
   blocks.forEach((block, k) => {
     const { weights, slack, P: unitP } = units.blocks[k], { N, Q } = block;
     const KP = kypMap(block, P[k]), Mx = combination(block, x), KZ = kypAdjoint(block, Z[k]);
@@ -60,6 +60,7 @@ export function assessIterate(data: KypData, units: Units, iterate: KypIterate):
     traceTerms = Math.max(traceTerms, maxNorm(traces));
     products += inner(S[k], Z[k]);
     proofError += unitP * weightedNorm(KZ, reciprocals(weights));
+    proofSize += slack * weightedNorm(Z[k], reciprocals(weights));
     rayError += weightedNorm(offRay, weights) / slack * units.objective;
   });
   traces.forEach((trace, i) => {
@@ -67,12 +68,14 @@ export function assessIterate(data: KypData, units: Units, iterate: KypIterate):
     proofError += units.x[i] * Math.abs(trace);
   });
   const cost = primalObjective(data, iterate), bound = dualObjective(data, Z);
+  // A narrow infeasibility has a small bound, but its proof still counts if it is exact to nearly all digits of Z.
+  const proofScale = Math.max(bound, Math.min(1e5 * bound, 1e-4 * proofSize));
   return {
     objective: cost / tau,
     primal,
     dual,
     gap: Math.max(Math.abs(cost - bound), Math.abs(products) / tau) / Math.max(Math.abs(cost), floor(units.objective)),
-    infeasibility: bound > DOMINANCE * Math.max(0, cost) ? proofError / bound : Infinity,
+    infeasibility: bound > DOMINANCE * Math.max(0, cost) ? proofError / proofScale : Infinity,
     unboundedness: cost < DOMINANCE * Math.min(0, bound) ? rayError / -cost : Infinity,
   };
 }

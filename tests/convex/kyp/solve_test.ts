@@ -6,6 +6,7 @@ import { solveRiccati } from "../../../lib/equations/mod.ts";
 import { tabulate } from "../../../lib/linalg/dense/build.ts";
 import { diagonal, identity, Matrix, matrix, type MatrixLike, qr, sparse } from "../../../lib/linalg/mod.ts";
 import { randomKyp } from "../../../lib/problems/mod.ts";
+import { hinfNorm } from "../../../lib/systems/mod.ts";
 import { holds, seeds } from "../../support/property.ts";
 import { assertOptimum, assertProved, firPeak, peakGain } from "./support.ts";
 
@@ -120,6 +121,18 @@ Deno.test("solveKyp tells a bound just above a sharp peak from one just below", 
     const { constraints: [{ A, B }] } = oscillator(damping), peak = 1 / (4 * damping ** 2 * (1 - damping ** 2));
     const decide = (share: number) => solveKyp({ constraints: [{ A, B, N: diagonal([1, 0, -share * peak]) }] }).status;
     assertEquals([decide(0.99), decide(1.01)], ["infeasible", "solved"], `damping ${damping}`);
+  }
+});
+
+Deno.test("so it does when other modes let P grow far beyond the violation", () => {
+  const stiffness = (i: number, j: number) => i === j ? (i === 5 ? 1 : 2) : Math.abs(i - j) === 1 ? -1 : 0;
+  const A = tabulate(12, 12, (i, j) => i < 6 ? +(j === i + 6) : -stiffness(i - 6, j % 6) * (j < 6 ? 1 : 0.05));
+  const peak = hinfNorm({ A, B: last(12), C: identity(12).slice({ rows: [0, 1] }) });
+  for (const share of [0.9, 0.99, 0.999, 1.001]) {
+    const N = diagonal([1, ...new Array(11).fill(0), -((share * peak) ** 2)]);
+    const problem = { constraints: [{ A, B: last(12), N }] }, result = solveKyp(problem);
+    assertEquals(result.status, share < 1 ? "infeasible" : "solved");
+    assertProved(problem, result);
   }
 });
 
