@@ -90,7 +90,8 @@ export function poles(system: SystemLike, options: PoleOptions = {}): Complex[] 
   check.number("near", near);
   if (count !== undefined) check.integer("count", count, { min: 1, max: n });
   else if (options.near !== undefined) throw check.typeError("near needs count, the number of poles to find there");
-  const few = count !== undefined && count <= Math.min(n / 10, MOST_ARNOLDI_STEPS / 5) && isLarge(checked);
+  const few = count !== undefined && count <= Math.min(n / 10, MOST_ARNOLDI_STEPS / 5) &&
+    isLarge({ ...checked, B: zeros(n, 1), C: zeros(1, n) });
   if (!few && n > LARGEST_DENSE && !(checked.A instanceof Matrix)) {
     throw check.rangeError(`a sparse system of order ${n} is too large for so many: ask for a few with { count }`);
   }

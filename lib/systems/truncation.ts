@@ -129,7 +129,9 @@ export function balancedTruncation(system: SystemLike, options: TruncationOption
 
   const errorBound = isUsable(outcome) ? family.bound(states) : Infinity;
   if (order !== undefined && order < kept) outcome = tooFewStates({ ...unstable, dt });
-  else if (isUsable(outcome) && maxError !== undefined && !(errorBound <= maxError)) {
+  else if (isUsable(outcome) && !(violation <= tolerance)) {
+    outcome = { status: "infeasible", message: `The system is not ${PROPERTIES[preserve]}: even its D alone is not` };
+  } else if (isUsable(outcome) && maxError !== undefined && !(errorBound <= maxError)) {
     const message = `Rounding errors hold the error bound at ${formatNumber(errorBound, 2)}; raise maxError`;
     outcome = {
       status: errorBound <= Math.sqrt(tolerance) * balancing.values[0] ? "inaccurate" : "breakdown",

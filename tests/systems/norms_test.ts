@@ -1,7 +1,7 @@
 import { assertAlmostEquals, assertEquals, assertLess } from "@std/assert";
 import * as fc from "fast-check";
 import { Random } from "../../lib/core/random.ts";
-import { eig, identity, matrix } from "../../lib/linalg/mod.ts";
+import { diagonal, eig, identity, matrix } from "../../lib/linalg/mod.ts";
 import { solveLyapunov, solveRiccati } from "../../lib/equations/mod.ts";
 import { h2Norm, hankelSingularValues, hinfNorm } from "../../lib/systems/mod.ts";
 import { holds, seeds } from "../support/property.ts";
@@ -75,4 +75,20 @@ Deno.test("norms of unstable, static and zero systems", () => {
   assertEquals(h2Norm({ A: -1, B: 1, C: 1, D: 1 }), Infinity);
   assertAlmostEquals(hinfNorm({ A: -1, B: 1, C: -1, D: 2 }), 2, 1e-12);
   assertEquals([h2Norm({ A: -1, B: 0, C: 1 }), hinfNorm({ A: -1, B: 0, C: 1 })], [0, 0]);
+});
+
+Deno.test("the units of the states and of time change neither the norm nor the smallest Hankel value", () => {
+  const system = randomSystem(new Random(2), 8, 2, 2), units = [1e-8, 1e8, 1, 1e4, 1e-4, 1, 1e6, 1e-3];
+  const T = diagonal(units), inverse = diagonal(units.map((unit) => 1 / unit)), { A, B, C, D, E } = system;
+  for (const rate of [1e-9, 1e9]) {
+    const scaled = {
+      A: T.times(A).times(inverse).times(rate),
+      E: T.times(E).times(inverse),
+      B: T.times(B).times(rate),
+      C: C.times(inverse),
+      D,
+    };
+    assertAlmostEquals(hinfNorm(scaled) / hinfNorm(system), 1, 1e-12);
+    assertAlmostEquals(hankelSingularValues(scaled)[7] / hankelSingularValues(system)[7], 1, 1e-10);
+  }
 });

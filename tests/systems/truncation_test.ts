@@ -138,6 +138,8 @@ Deno.test("a missing property, a limit and an unreachable error are statuses", (
   assertStringIncludes(balancedTruncation(active, { order: 1, preserve: "passivity" }).message, "not passive");
   assertEquals(balancedTruncation({ A: -1, B: 2, C: 1 }, { order: 1, preserve: "contractivity" }).status, "infeasible");
   assertEquals(balancedTruncation(active, { maxError: 1e-30 }).status, "inaccurate");
+  const { system: constant } = balancedTruncation({ ...active, D: 2 }, { order: 0 });
+  assertEquals(balancedTruncation(constant, { order: 0, preserve: "contractivity" }).status, "infeasible");
   const growing = { A: 3, B: 1, C: 1, dt: 1 };
   assertStringIncludes(balancedTruncation(growing, { order: 1, preserve: "passivity" }).message, "eigenvalue 3");
   const large = modalSystem(Array.from({ length: 600 }, (_, k) => -1 - k));
