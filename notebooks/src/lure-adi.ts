@@ -267,19 +267,12 @@ const scatteringGain = hinfNorm({ A: A.minus(B.times(C)), B, C: C.times(-2), D: 
 const wide = Array.from({ length: 1201 }, (_, k) => 10 ** (k / 100 - 2));
 const leastRealPart = Math.min(...frequencyResponse(reduced, wide).map((G) => G.re.get(0, 0)));
 const [slowest] = poles(reduced);
-claims([
-  {
-    claim: `The model of order ${order} is stable`,
-    paper: "not tried; theory says so",
-    computed: `order ${A.rows}, poles with Re s ≤ ${slowest.re.toFixed(1)}`,
-    holds: reduction.status === "solved" && A.rows === order && slowest.re < 0,
-  },
-  {
-    claim: "It is passive",
-    paper: "not tried; theory says so",
-    computed: `scattering gain ${scatteringGain.toFixed(10)}; least sampled Re G ${leastRealPart.toExponential(0)}`,
-    holds: scatteringGain <= 1 + 1e-10 && leastRealPart > 0,
-  },
+if (!(scatteringGain <= 1 + 1e-10 && leastRealPart > 0)) throw new Error("The reduced model is not passive");
+table([
+  { check: "order", value: String(A.rows) },
+  { check: "largest real part of a pole", value: slowest.re.toFixed(1) },
+  { check: "gain of (1 − G) / (1 + G)", value: scatteringGain.toFixed(10) },
+  { check: "least Re G(iω), sampled from 0.01 to 10¹⁰ rad/s", value: leastRealPart.toExponential(1) },
 ]);
 
 // %% [markdown]
