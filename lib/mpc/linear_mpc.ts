@@ -39,7 +39,8 @@ const VECTOR_FIELDS = new Set([
   "soft",
 ]);
 
-function merged<T>(old: T, changes: unknown): T {
+/** `old` with the changes applied. In a group, fields that are left out keep their values. */
+export function merged<T>(old: T, changes: unknown): T {
   if (!isGroup(old) || !isGroup(changes)) return changes === undefined ? old : changes as T;
   return {
     ...old,

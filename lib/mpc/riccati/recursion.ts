@@ -134,21 +134,28 @@ export class RiccatiRecursion {
     return new Matrix(nu, nx, this.#workspace.take(this.#work, nu * nx));
   }
 
-  /** The matrix factored at stage k: Rₑ, or with a preconditioner its scaled form. */
-  inputHessian(k: number): Matrix {
+  /** The upper triangle U with Rₑ = U Uᵀ at stage k. There must be no preconditioner. */
+  inputFactor(k: number): Matrix {
     const nu = this.layout.inputs[k], block = this.#table.factorBlock(k, this.layout.states[k], nu), { data } = block;
-    if (this.#table.preconditioned) {
-      for (let i = 0; i < nu; i++) {
-        const scale = 1 / (data[i + i * nu] + this.#gamma);
-        for (let j = 0; j < nu; j++) data[i + j * nu] *= scale;
-      }
-      return block;
-    }
     for (let j = 0; j < nu; j++) {
       data[j + j * nu] = 1 / data[j + j * nu];
       data.fill(0, j + 1 + j * nu, (j + 1) * nu);
     }
-    return block.times(block.transpose());
+    return block;
+  }
+
+  /** The matrix factored at stage k: Rₑ, or with a preconditioner its scaled form. */
+  inputHessian(k: number): Matrix {
+    if (!this.#table.preconditioned) {
+      const U = this.inputFactor(k);
+      return U.times(U.transpose());
+    }
+    const nu = this.layout.inputs[k], block = this.#table.factorBlock(k, this.layout.states[k], nu), { data } = block;
+    for (let i = 0; i < nu; i++) {
+      const scale = 1 / (data[i + i * nu] + this.#gamma);
+      for (let j = 0; j < nu; j++) data[i + j * nu] *= scale;
+    }
+    return block;
   }
 }
 
