@@ -19,3 +19,16 @@ export {
 export { type FourTanks, fourTanks } from "./four_tanks.ts";
 export { type OscillatingMasses, oscillatingMasses } from "./oscillating_masses.ts";
 export { randomKyp, type RandomKypOptions } from "./kyp.ts";
+export { hockSchittkowski, type NlpTestProblem } from "./hock_schittkowski/mod.ts";
+export {
+  classifyRun,
+  compareSolvers,
+  type ComparisonOptions,
+  type CostedRun,
+  type JudgedRun,
+  priorityValues,
+  type RunClass,
+  type SolverComparison,
+  type SolverScore,
+} from "./scoring.ts";
+export { randomRobustMpc, type RandomRobustOptions, randomRobustTracking, uncertainFilter } from "./robust.ts";
