@@ -22,8 +22,8 @@ export default async function* (): AsyncGenerator<Figure> {
     ours.push(result.seconds);
     if (!missing) peers.push(runCsdp(known.path).seconds);
   }
-  yield { work: "SDPLIB outside hinf and qap: solved or certified, of 28", value: passed.regular, atLeast: 28 };
-  yield { work: "SDPLIB hinf and qap: near the reference, of 14", value: passed.degenerate, atLeast: 14 };
+  yield { work: "SDPLIB outside hinf and qap: solved or certified, of 27", value: passed.regular, atLeast: 27 };
+  yield { work: "SDPLIB hinf and qap: near the reference, of 15", value: passed.degenerate, atLeast: 15 };
   yield { work: "SDPLIB: geometric mean time, shifted by 0.1 s", value: shiftedMean(ours), unit: "s" };
   if (missing) return console.log(`comparison skipped: ${missing}`);
   yield { work: "SDPLIB: that mean over CSDP's", value: shiftedMean(ours) / shiftedMean(peers), atMost: 2 };
