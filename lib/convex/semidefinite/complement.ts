@@ -1,7 +1,5 @@
 /** The Newton matrix with the semidefinite rows eliminated: they add their Schur complement to H. */
 export interface Complement {
-  /** Whether the other rows are eliminated too, which leaves a positive definite matrix. */
-  readonly definite: boolean;
   factor(): boolean;
   /** Changes to a more accurate factorisation, now and from here on. False if there is none to change to. */
   sharpen?(): boolean;

@@ -6,9 +6,9 @@ import { factorModule } from "../../linalg/kernels/wasm/factor.js";
 import { withScratch } from "../../linalg/kernels/workspace.ts";
 import { forEachEntry } from "../../linalg/sparse/build.ts";
 import type { SparseMatrix } from "../../linalg/sparse/matrix.ts";
-import type { NonnegativeCone } from "../interior/nonnegative_cone.ts";
 import type { Complement } from "./complement.ts";
-import { scaledConstraints } from "./scaled_constraints.ts";
+import type { Equations } from "./equations.ts";
+import { scaledConstraints, type WeightedRows } from "./scaled_constraints.ts";
 import type { SchurBlock } from "./schur_block.ts";
 
 /** The shares of its own diagonal that are added to the matrix, in turn, until Cholesky's method gets through. */
@@ -32,9 +32,9 @@ function dampingOfDependent(lower: Matrix): Float64Array {
   return damping;
 }
 
-/** The Cholesky factor of H + Aᵀ(WᵀW)⁻¹A, held dense, when all rows are inequalities or semidefinite. */
+/** The Cholesky factor of H + Aᵀ(WᵀW)⁻¹A, held dense, when there is no second-order cone. */
 export class DenseComplement implements Complement {
-  readonly definite = true;
+  readonly weighted: readonly WeightedRows[];
   readonly #lower: Matrix;
   readonly #factor: Float64Array;
   #shift = 0;
@@ -46,14 +46,19 @@ export class DenseComplement implements Complement {
     readonly H: SparseMatrix | undefined,
     readonly At: SparseMatrix,
     readonly blocks: readonly SchurBlock[],
-    readonly inequalities: readonly NonnegativeCone[],
+    readonly inequalities: readonly WeightedRows[],
+    readonly equations: Equations,
   ) {
+    this.weighted = [...inequalities, ...equations.groups];
     this.#lower = new Matrix(At.rows, At.rows);
     this.#factor = new Float64Array(At.rows ** 2);
   }
 
   factor(): boolean {
-    return this.#orthogonal ? this.#factorOrthogonally() : this.#factorComplement();
+    if (!this.#orthogonal) return this.#factorComplement();
+    // The weights of the equations follow the diagonal of the complement.
+    if (this.equations.groups.length > 0) this.#assemble();
+    return this.#factorOrthogonally();
   }
 
   sharpen(): boolean {
@@ -66,16 +71,28 @@ export class DenseComplement implements Complement {
   #factorOrthogonally(): boolean {
     const R = triangularFactor(scaledConstraints(this, this.#damping!));
     if (!Number.isFinite(R.norm())) return false;
-    this.#factor.set(R.transpose().data);
+    this.#keep(R.transpose().data);
     return true;
   }
 
-  #factorComplement(): boolean {
+  #keep(L: Float64Array): void {
+    this.#factor.set(L);
+    this.equations.factor(new Matrix(this.At.rows, this.At.rows, this.#factor));
+  }
+
+  #assemble(): void {
     const { rows: n, data } = this.#lower, place = (i: number, j: number): number => i < j ? j + i * n : i + j * n;
     data.fill(0);
     if (this.H) forEachEntry(this.H, (i, j, value) => data[i + j * n] = value);
     for (const block of this.blocks) block.addTo(data, place);
-    for (const cone of this.inequalities) this.#addInequalities(cone);
+    for (const cone of this.inequalities) this.#addRows(cone);
+    this.equations.weigh(this.#lower);
+    for (const group of this.equations.groups) this.#addRows(group);
+  }
+
+  #factorComplement(): boolean {
+    this.#assemble();
+    const { rows: n, data } = this.#lower;
     const damping = this.#damping ??= dampingOfDependent(this.#lower);
     return withScratch((workspace) => {
       const l = workspace.allocate(n * n), { f64 } = workspace;
@@ -86,7 +103,7 @@ export class DenseComplement implements Complement {
           f64[l + k] = data[k] * (1 + SHIFTS[this.#shift] + damping[j]) || DAMPING;
         }
         if (workspace.kernels(factorModule).factorCholesky(n, l, n) < n) continue;
-        this.#factor.set(f64.subarray(l, l + n * n));
+        this.#keep(f64.subarray(l, l + n * n));
         return true;
       }
       return false;
@@ -95,14 +112,14 @@ export class DenseComplement implements Complement {
 
   solve(x: Float64Array, y: Float64Array): void {
     const { columnStarts, rowIndices, values } = this.At;
-    for (const { start, size, ratios } of this.inequalities) {
+    for (const { start, size, ratios } of this.weighted) {
       for (let i = start; i < start + size; i++) {
         for (let k = columnStarts[i]; k < columnStarts[i + 1]; k++) {
           x[rowIndices[k]] += values[k] * y[i] / ratios[i - start];
         }
       }
     }
-    this.#substitute(x);
+    this.#substitute(x, y);
     for (const { start, size, ratios } of this.inequalities) {
       for (let i = start; i < start + size; i++) {
         let row = -y[i];
@@ -112,12 +129,13 @@ export class DenseComplement implements Complement {
     }
   }
 
-  #substitute(x: Float64Array): void {
+  #substitute(x: Float64Array, y: Float64Array): void {
     const n = x.length, L = this.#factor;
     for (let j = 0; j < n; j++) {
       const entry = x[j] /= L[j + j * n];
       for (let i = j + 1; i < n; i++) x[i] -= entry * L[i + j * n];
     }
+    this.equations.impose(x, y);
     for (let j = n - 1; j >= 0; j--) {
       let entry = x[j];
       for (let i = j + 1; i < n; i++) entry -= L[i + j * n] * x[i];
@@ -125,7 +143,7 @@ export class DenseComplement implements Complement {
     }
   }
 
-  #addInequalities({ start, size, ratios }: NonnegativeCone): void {
+  #addRows({ start, size, ratios }: WeightedRows): void {
     const { rows: n, data } = this.#lower, { columnStarts, rowIndices, values } = this.At;
     for (let r = 0; r < size; r++) {
       for (let k = columnStarts[start + r], end = columnStarts[start + r + 1]; k < end; k++) {

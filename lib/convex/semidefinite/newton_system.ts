@@ -7,9 +7,11 @@ import { axpy, dot, maxNorm, scale } from "../../linalg/vector.ts";
 import type { Cone } from "../interior/cone.ts";
 import type { NewtonSystem } from "../interior/newton_system.ts";
 import { NonnegativeCone } from "../interior/nonnegative_cone.ts";
+import { ZeroCone } from "../interior/zero_cone.ts";
 import type { Complement } from "./complement.ts";
 import { SemidefiniteCone } from "./cone.ts";
 import { DenseComplement } from "./dense_complement.ts";
+import { Equations } from "./equations.ts";
 import { SchurBlock } from "./schur_block.ts";
 import { SparseComplement } from "./sparse_complement.ts";
 
@@ -40,9 +42,13 @@ function chooseComplement({ H, A }: SchurProblem, cones: readonly Cone[]): Compl
   const blocks = cones.filter((cone) => cone instanceof SemidefiniteCone).map((cone) => new SchurBlock(cone, At));
   const entries = blocks.reduce((sum, { variables }) => sum + variables.length ** 2, H?.values.length ?? 0);
   const dense = A.cols <= SMALL_ORDER || entries >= DENSE_SHARE * A.cols ** 2;
-  return dense && others.every((cone) => cone instanceof NonnegativeCone)
-    ? new DenseComplement(H, At, blocks, others)
-    : new SparseComplement(H, A, blocks, others);
+  const inequalities = others.filter((cone) => cone instanceof NonnegativeCone);
+  const zeros = others.filter((cone) => cone instanceof ZeroCone);
+  if (dense && inequalities.length + zeros.length === others.length) {
+    const equations = new Equations(At, zeros);
+    if (equations.independent()) return new DenseComplement(H, At, blocks, inequalities, equations);
+  }
+  return new SparseComplement(H, A, blocks, others);
 }
 
 /** The Newton system of a program with semidefinite cones, and any others. */
@@ -54,6 +60,7 @@ export class SchurNewtonSystem implements NewtonSystem {
   negligible = Infinity;
   readonly #problem: SchurProblem;
   readonly #cones: SemidefiniteCone[];
+  readonly #equations: ZeroCone[];
   readonly #complement: Complement;
   readonly #columns: Float64Array[];
   readonly #rows: Float64Array[];
@@ -63,6 +70,7 @@ export class SchurNewtonSystem implements NewtonSystem {
     [this.c, this.b] = [c, b];
     if (H?.values.length) this.applyH = (x, out) => addProduct(1, H, x, out.fill(0));
     this.#cones = cones.filter((cone) => cone instanceof SemidefiniteCone);
+    this.#equations = cones.filter((cone) => cone instanceof ZeroCone);
     this.#complement = chooseComplement(problem, cones);
     this.#columns = Array.from({ length: 6 }, () => new Float64Array(c.length));
     this.#rows = Array.from({ length: 6 }, () => new Float64Array(b.length));
@@ -115,10 +123,9 @@ export class SchurNewtonSystem implements NewtonSystem {
     addTransposedProduct(alpha, A, y, out);
   }
 
-  /** Conjugate gradients on a definite complement, and iterative refinement on any other. Returns the least residual. */
+  /** Preconditioned conjugate gradients, projected on the equations. Returns the least residual. */
   #correct(x: Float64Array, y: Float64Array, target: number): number {
     const [right, residual, image, trialX, zx, px] = this.#columns, [, trialY, zy, py] = this.#rows;
-    const { definite } = this.#complement;
     const measure = (x: Float64Array, y: Float64Array): number => {
       residual.set(right);
       this.#addImage(-1, x, y, residual);
@@ -133,14 +140,20 @@ export class SchurNewtonSystem implements NewtonSystem {
     for (let pass = 0, idle = 0; pass < MOST_CORRECTIONS && idle < PATIENCE && least > target; pass++) {
       zx.set(residual);
       this.#eliminate(zx, zy.fill(0));
-      const product = dot(zx, residual), memory = definite ? product / previous : 0;
+      // The multipliers of equations are taken in full at once, as in Gould, Hribar and Nocedal (2001).
+      for (const { start, size } of this.#equations) {
+        for (let i = start; i < start + size; i++) trialY[i] += zy[i];
+        zy.fill(0, start, start + size);
+      }
+      if (this.#equations.length > 0) measure(trialX, trialY);
+      const product = dot(zx, residual), memory = product / previous;
       previous = product;
       scale(memory, px);
       scale(memory, py);
       axpy(1, zx, px);
       axpy(1, zy, py);
       this.#addImage(1, px, py, image.fill(0));
-      const length = definite ? dot(px, residual) / dot(px, image) : 1;
+      const length = dot(px, residual) / dot(px, image) || 0;
       if (!Number.isFinite(length)) break;
       axpy(length, px, trialX);
       axpy(length, py, trialY);

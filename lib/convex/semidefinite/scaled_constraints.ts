@@ -3,32 +3,38 @@ import { pivotedCholesky } from "../../linalg/dense/cholesky.ts";
 import { Matrix } from "../../linalg/dense/matrix.ts";
 import type { SparseMatrix } from "../../linalg/sparse/matrix.ts";
 import { norm } from "../../linalg/vector.ts";
-import type { NonnegativeCone } from "../interior/nonnegative_cone.ts";
 import type { SchurBlock } from "./schur_block.ts";
+
+/** Rows of A on which WᵀW is diagonal, with that diagonal as `ratios`. */
+export interface WeightedRows {
+  start: number;
+  size: number;
+  ratios: Float64Array;
+}
 
 /** What goes into a dense complement. */
 export interface ComplementTerms {
   H: SparseMatrix | undefined;
   At: SparseMatrix;
   blocks: readonly SchurBlock[];
-  inequalities: readonly NonnegativeCone[];
+  weighted: readonly WeightedRows[];
 }
 
 /** The least share of its own norm by which a column is kept apart from the others. */
 const LEAST_SEPARATION = 1e-14;
 
 /** A matrix F with FᵀF = H + Aᵀ(WᵀW)⁻¹A: the rows of W⁻ᵀA above a square root of H, and the damping. */
-export function scaledConstraints({ H, At, blocks, inequalities }: ComplementTerms, damping: Float64Array): Matrix {
+export function scaledConstraints({ H, At, blocks, weighted }: ComplementTerms, damping: Float64Array): Matrix {
   const n = At.rows, root = H?.values.length ? pivotedCholesky(H.toDense()) : undefined;
   const heights = blocks.map(({ cone: { order } }) => order * (order + 1) / 2);
-  const rows = [...heights, ...inequalities.map(({ size }) => size)].reduce((sum, h) => sum + h, n + (root?.rank ?? 0));
+  const rows = [...heights, ...weighted.map(({ size }) => size)].reduce((sum, h) => sum + h, n + (root?.rank ?? 0));
   const F = new Matrix(rows, n);
   let top = 0;
   blocks.forEach((block, k) => {
     block.writeScaled(F, top);
     top += heights[k];
   });
-  for (const { start, size, ratios } of inequalities) {
+  for (const { start, size, ratios } of weighted) {
     for (let r = 0; r < size; r++, top++) {
       for (let k = At.columnStarts[start + r]; k < At.columnStarts[start + r + 1]; k++) {
         F.set(top, At.rowIndices[k], At.values[k] / Math.sqrt(ratios[r]));

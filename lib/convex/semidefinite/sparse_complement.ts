@@ -26,7 +26,6 @@ function lowerPattern(H: SparseMatrix | undefined, n: number, blocks: readonly S
 
 /** Hands the Schur complement to the sparse Newton system of the other cones, as part of its H. */
 export class SparseComplement implements Complement {
-  readonly definite = false;
   readonly #problem: { H: SparseMatrix; c: Float64Array; A: SparseMatrix; b: Float64Array; blocks: [] };
   readonly #hessian: Float64Array;
   readonly #system: SparseNewtonSystem;

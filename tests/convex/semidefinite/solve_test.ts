@@ -3,6 +3,7 @@ import * as fc from "fast-check";
 import { type ConeSpec, solveConic } from "../../../lib/convex/mod.ts";
 import { Random } from "../../../lib/core/random.ts";
 import { diagonal, Matrix, matrix, qr, sparse } from "../../../lib/linalg/mod.ts";
+import { forEachEntry } from "../../../lib/linalg/sparse/build.ts";
 import { dataTest } from "../../support/data.ts";
 import { holds, seeds } from "../../support/property.ts";
 import { faults, sdplib } from "./sdplib.ts";
@@ -118,7 +119,7 @@ Deno.test("solveConic bisects a cycle, where the multiplier has no interior", ()
   assertEquals(assertSolves({ c, A, b, cones: [{ semidefinite: n }] }, -n * (1 - Math.cos(2 * Math.PI / n)) / 2), []);
 });
 
-Deno.test("solveConic keeps a long chain of small blocks sparse", () => {
+Deno.test("solveConic solves a long chain of small blocks, whose complement is sparse", () => {
   // Minimise Σ x subject to [xᵢ 1; 1 xᵢ₊₁] ⪰ 0 around a cycle, which x = 1 solves.
   const n = 1001, indices = Array.from({ length: n }, (_, i) => i);
   const entries = indices.flatMap((i): [number, number, number][] => [[4 * i, i, -1], [4 * i + 3, (i + 1) % n, -1]]);
@@ -129,5 +130,21 @@ Deno.test("solveConic keeps a long chain of small blocks sparse", () => {
 dataTest("solveConic solves SDPLIB, but for its five slowest problems", "sdplib", async (folder) => {
   for await (const known of sdplib(folder, (name) => !/ss30|qap[78]|arch[28]/.test(name))) {
     assertEquals(faults(known, solveConic(known.problem)), [], known.name);
+  }
+});
+
+dataTest("solveConic is as accurate when an equation carries the objective", "sdplib", async (folder) => {
+  for await (const { name, problem, optimum, precision } of sdplib(folder, (name) => /control[23]|truss7/.test(name))) {
+    const { A, b, c, cones } = problem, entries: [number, number, number][] = [[A.rows, A.cols, -1]];
+    forEachEntry(A, (i, j, value) => entries.push([i, j, value]));
+    c.forEach((cost, j) => entries.push([A.rows, j, cost]));
+    const { status, objective } = solveConic({
+      c: [...c.map(() => 0), 1],
+      A: sparse({ rows: A.rows + 1, cols: A.cols + 1, entries }),
+      b: [...b, 0],
+      cones: [...cones, { zero: 1 }],
+    });
+    assertEquals(status, "solved", name);
+    assertAlmostEquals(objective, optimum, precision);
   }
 });
