@@ -127,7 +127,7 @@ Deno.test("solveConic solves a long chain of small blocks, whose complement is s
   assertEquals(assertSolves({ c: indices.map(() => 1), A, b, cones: indices.map(() => ({ semidefinite: 2 })) }, n), []);
 });
 
-dataTest("solveConic solves SDPLIB, but for its five slowest problems", "sdplib", async (folder) => {
+dataTest("solveConic solves SDPLIB, less five slow problems that the benchmark covers", "sdplib", async (folder) => {
   for await (const known of sdplib(folder, (name) => !/ss30|qap[78]|arch[28]/.test(name))) {
     assertEquals(faults(known, solveConic(known.problem)), [], known.name);
   }
