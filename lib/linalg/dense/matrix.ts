@@ -86,7 +86,11 @@ export class Matrix {
     return T;
   }
 
+  // Repeats a signature of SparseMatrix, so that "dense or sparse, times dense" has the type Matrix.
+  /** The product with a dense matrix or a vector. */
+  times(other: Matrix | ArrayLike<number> | ArrayLike<ArrayLike<number>>): Matrix;
   /** The matrix product, or the multiple if `other` is a number. */
+  times(other: MatrixLike): Matrix;
   times(other: MatrixLike): Matrix {
     if (typeof other === "number") {
       const multiple = new Matrix(this.rows, this.cols);
