@@ -32,3 +32,5 @@ export {
   type SolverScore,
 } from "./scoring.ts";
 export { randomRobustMpc, type RandomRobustOptions, randomRobustTracking, uncertainFilter } from "./robust.ts";
+export { type CuterName, cuterProblem } from "./cuter.ts";
+export { ellipticControl } from "./elliptic_control.ts";
