@@ -1,13 +1,19 @@
 // The table of methods. A new one adds its import, a member of NlpMethods and an entry of METHODS.
 import type { NlpMethod } from "./shared/method.ts";
+import { sqpIpm, type SqpIpmDetails } from "./sqp_ipm/method.ts";
+import type { SqpIpmOptions } from "./sqp_ipm/options.ts";
 
 /** For each method of `solveNlp`, the types of its own `options` and of its result's `details`. */
 export interface NlpMethods {
   /** Chosen from the problem. */
   "automatic": { options: unknown; details: unknown };
+  /** Sparse, from an interior-point method to SQP. */
+  "sqp-ipm": { options: SqpIpmOptions; details: SqpIpmDetails };
 }
 
 /** A method, whatever its options. */
 export type AnyNlpMethod = Omit<NlpMethod<never, unknown, unknown>, "optionNames"> & { optionNames: readonly string[] };
 
-export const METHODS: Record<string, AnyNlpMethod> = {};
+export const METHODS: Record<string, AnyNlpMethod> = {
+  "sqp-ipm": sqpIpm,
+};

@@ -9,3 +9,5 @@ export type { FormulaNlp, FunctionNlp, LinearRows, NlpVariable, NonlinearProgram
 export type { NlpCounts, NlpResult, NlpRow } from "./result.ts";
 export { toFunctionNlp } from "./to_functions.ts";
 export { type NlpOptions, type NlpWarmStart, solveNlp } from "./solve_nlp.ts";
+export type { SqpIpmDetails } from "./sqp_ipm/method.ts";
+export type { SqpIpmOptions, SymmetricSolver } from "./sqp_ipm/options.ts";
