@@ -1,12 +1,14 @@
 // The methods of solveOcp and nonlinearMpc. To add one, implement OcpMethod, list it in METHODS and declare its options.
 import type { SolverOptions } from "../core/options.ts";
 import type { Integrator } from "../model/integrators/integrator.ts";
+import type { AdjointSqpOptions } from "./adjoint_sqp/options.ts";
+import { ADJOINT_SQP } from "./adjoint_sqp/solver.ts";
 import type { OcpRow } from "./result.ts";
 import type { OcpMethod } from "./shared/method.ts";
 import type { OcpWarmStart } from "./shared/start.ts";
 
 /** Options for {@linkcode solveOcp}. An option of another method is refused. */
-export interface OcpOptions extends SolverOptions<OcpRow> {
+export interface OcpOptions extends SolverOptions<OcpRow>, AdjointSqpOptions {
   /** The method. @default {"adjoint-sqp"} */
   method?: "adjoint-sqp" | "adjoint-scp" | "parallel-newton" | "jacobi" | "continuation";
   /** How a continuous model is discretised. By default one step of "rk4", or of "gauss-legendre" if it is implicit. */
@@ -22,5 +24,5 @@ export interface NonlinearMpcOptions extends OcpOptions {
 }
 
 export const METHODS: Partial<Record<NonNullable<OcpOptions["method"]>, OcpMethod<OcpOptions>>> = {
-  // One line for each method.
+  "adjoint-sqp": ADJOINT_SQP,
 };

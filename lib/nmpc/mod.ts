@@ -3,6 +3,7 @@
  *
  * @module
  */
+export type { AdjointSqpOptions } from "./adjoint_sqp/options.ts";
 export type { NonlinearMpcOptions, OcpOptions } from "./methods.ts";
 export { type NonlinearMpc, nonlinearMpc } from "./nonlinear_mpc.ts";
 export type { NonlinearMpcChanges, OcpPath, OcpProblem, OcpStage } from "./problem.ts";

@@ -39,4 +39,6 @@ export interface OcpResult extends SolverResult<OcpRow>, OcpTrajectory {
   objective: number;
   /** The method that was used. */
   method: string;
+  /** With the option `contraction`, the local rate of Gauss–Newton steps. */
+  contraction?: number;
 }

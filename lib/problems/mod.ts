@@ -34,3 +34,8 @@ export {
 export { randomRobustMpc, type RandomRobustOptions, randomRobustTracking, uncertainFilter } from "./robust.ts";
 export { type CuterName, cuterProblem } from "./cuter.ts";
 export { ellipticControl } from "./elliptic_control.ts";
+export { type AveragedChain, averagedChain } from "./averaged_chain.ts";
+export { aircraft, type FlightOptions, type FlightProblem, hoveringQuadrotor } from "./flight.ts";
+export { type HangingChain, hangingChain } from "./hanging_chain.ts";
+export { type LaneChange, laneChange } from "./lane_change.ts";
+export { cartPole, discretePendulum } from "./swing_up.ts";

@@ -107,6 +107,17 @@ export class KktCheck {
     return this.#measure(objective, barrier);
   }
 
+  /** The cost of the point alone. */
+  objective(): number {
+    const { stages, p } = this.form;
+    let sum = 0;
+    for (let k = 0; k < stages.length; k++) {
+      stages[k].objective.evaluate(this.#views.w[k], p[k], this.#value);
+      sum += this.#value[0];
+    }
+    return sum;
+  }
+
   /** The errors, from the vectors that `assess` has filled. */
   #measure(objective: number, barrier: number): OcpAssessment {
     const { form: { nx, nu, lower, upper }, point: { z, multipliers }, gradient, defects, values } = this;
