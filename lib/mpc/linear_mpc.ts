@@ -1,9 +1,10 @@
 import { Check, type VectorLike } from "../core/check.ts";
 import { Run } from "../core/run.ts";
 import { chooseMethod, type ChosenMethod, type OcpQpOptions } from "./methods.ts";
+import { readWeightedStructure } from "./problem/coupling_weight.ts";
 import { readWarmStart } from "./problem/plan.ts";
 import { isGroup, snapshot } from "./problem/staged.ts";
-import { checkGroups, OCP_FIELDS, type OcpStructure, readStructure } from "./problem/structure.ts";
+import { checkGroups, OCP_FIELDS, type OcpStructure } from "./problem/structure.ts";
 import type { OcpCoupling, OcpQpProblem, OcpTerminal } from "./problem/types.ts";
 import { readVectors } from "./problem/vectors.ts";
 import { type OcpQpResult, toResult } from "./result.ts";
@@ -31,13 +32,20 @@ export interface LinearMpc {
 }
 
 const check = new Check("run the controller");
-const CHANGEABLE = OCP_FIELDS.filter((name) => name !== "x0");
+const CHANGEABLE = [...OCP_FIELDS.filter((name) => name !== "x0"), "couplingWeight"];
 /** The fields, at any depth, that leave the matrices as they are. */
 // deno-fmt-ignore
 const VECTOR_FIELDS = new Set([
   "b", "q", "r", "uLower", "uUpper", "xLower", "xUpper", "xReference", "uReference", "lower", "upper", "previous",
   "soft",
 ]);
+
+/** A function for the coupling weight is a product, and must not be remembered as a stage function is. */
+function copyOf<T extends Pick<OcpQpProblem, "couplingWeight">>(fields: T): T {
+  const copy = snapshot({ ...fields });
+  if (typeof fields.couplingWeight === "function") copy.couplingWeight = fields.couplingWeight;
+  return copy;
+}
 
 /** `old` with the changes applied. In a group, fields that are left out keep their values. */
 export function merged<T>(old: T, changes: unknown): T {
@@ -63,9 +71,9 @@ class Controller implements LinearMpc {
   #lastInput: Float64Array | undefined;
 
   constructor(problem: LinearMpcProblem, options: OcpQpOptions) {
-    this.#method = chooseMethod(check, options);
-    this.#problem = snapshot({ ...check.fields("problem", problem) });
-    const structure = this.#structure = readStructure(check, this.#problem as OcpQpProblem);
+    this.#method = chooseMethod(check, options, problem);
+    this.#problem = copyOf(check.fields("problem", problem));
+    const structure = this.#structure = readWeightedStructure(check, this.#problem as OcpQpProblem);
     const qp = this.#readVectors(this.#problem, structure);
     if (options.warmStart !== undefined) this.#guess = readWarmStart(check, options.warmStart, structure, qp);
     this.#solver = this.#method.create(qp);
@@ -95,14 +103,17 @@ class Controller implements LinearMpc {
   }
 
   #readVectors(problem: LinearMpcProblem, structure: OcpStructure): StageQp {
-    return readVectors(check, { ...problem, x0: problem.x0 ?? new Float64Array(structure.sizes.states[0]) }, structure);
+    const x0 = problem.x0 ?? new Float64Array(structure.sizes.states[0]);
+    const qp = readVectors(check, { ...problem, x0 }, structure);
+    this.#method.admit(qp);
+    return qp;
   }
 
   /** Checks the changes and the state, and only then applies the changes. Returns the state. */
   #change(x: unknown, given: LinearMpcChanges): Float64Array {
-    const changes = snapshot({ ...check.fields("changes", given, CHANGEABLE) });
+    const changes = copyOf(check.fields("changes", given, CHANGEABLE));
     const problem = merged(this.#problem, changes), reread = touchesMatrices(this.#problem, changes);
-    const structure = reread ? readStructure(check, problem as OcpQpProblem) : this.#structure;
+    const structure = reread ? readWeightedStructure(check, problem as OcpQpProblem) : this.#structure;
     checkGroups(check, problem);
     const qp = this.#readVectors(problem, structure), state = check.vector("x", x, structure.sizes.states[0]);
     const old = this.#solver.qp;

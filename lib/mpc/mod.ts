@@ -28,6 +28,7 @@ export type {
 export type { ProjectedCgOptions } from "./projected_cg/method.ts";
 export type { OcpQpResult } from "./result.ts";
 export { solveOcpQp } from "./solve_ocp_qp.ts";
+export type { HorizonSplittingOptions } from "./splitting/rules.ts";
 export type { OcpQpRow } from "./stage/solver.ts";
 export { invariantSet, type InvariantSetResult, type InvariantSetRow } from "./invariant_set.ts";
 export type { InvariantSetProblem } from "./invariant_set_problem.ts";

@@ -2,8 +2,8 @@ import { Check } from "../core/check.ts";
 import { Run } from "../core/run.ts";
 import { withScratch } from "../linalg/kernels/workspace.ts";
 import { chooseMethod, type OcpQpOptions } from "./methods.ts";
+import { readWeightedStructure } from "./problem/coupling_weight.ts";
 import { readWarmStart } from "./problem/plan.ts";
-import { readStructure } from "./problem/structure.ts";
 import type { OcpQpProblem } from "./problem/types.ts";
 import { readVectors } from "./problem/vectors.ts";
 import { type OcpQpResult, toResult } from "./result.ts";
@@ -33,8 +33,9 @@ const check = new Check("solve the optimal control problem");
  * @throws {RangeError} If an entry is not finite, bounds cross, or the cost is not convex.
  */
 export function solveOcpQp(problem: OcpQpProblem, options: OcpQpOptions = {}): OcpQpResult {
-  const method = chooseMethod(check, options), run = new Run("Optimal control", method.settings);
-  const structure = readStructure(check, problem), qp = readVectors(check, problem, structure);
+  const method = chooseMethod(check, options, problem), run = new Run("Optimal control", method.settings);
+  const structure = readWeightedStructure(check, problem), qp = readVectors(check, problem, structure);
+  method.admit(qp);
   const guess = options.warmStart === undefined ? undefined : readWarmStart(check, options.warmStart, structure, qp);
   const solve = (solver: StageSolver): OcpQpResult =>
     toResult(run, method.name, structure, solver, solver.solve(run, guess));

@@ -1,8 +1,10 @@
 // The dense baselines of Wahlgreen and Jørgensen, §5.2. Each iteration costs O(N³).
 import { asColumn, column, diagonalOf, scaled, setBlock } from "../../linalg/dense/blocks.ts";
+import { choleskyFactor } from "../../linalg/dense/cholesky.ts";
 import { DenseLu } from "../../linalg/dense/lu.ts";
 import { Matrix } from "../../linalg/dense/matrix.ts";
 import { multiply } from "../../linalg/dense/product.ts";
+import { solveTriangular } from "../../linalg/dense/triangular.ts";
 import { axpy } from "../../linalg/vector.ts";
 import type { StageOperators } from "../stage/operators.ts";
 import { conditionNumber, type KktVectors, type StageKkt } from "./kkt.ts";
@@ -83,6 +85,39 @@ export class AugmentedKkt extends DenseKkt {
     const solution = this.factored!.solve(new Float64Array(n + m).map((_, i) => i < n ? -g[i] : -b[i - n]));
     z.set(solution.subarray(0, n));
     y.set(solution.subarray(n));
+    this.operators.multiplyConstraints(z, values);
+  }
+}
+
+/** The baseline of Costantini and Görges: with H = L·Lᵀ, the costates solve a system in E H⁻¹Eᵀ. */
+export class SchurKkt extends DenseKkt {
+  #L = new Matrix(0, 0);
+  /** L⁻¹Eᵀ. */
+  #V = new Matrix(0, 0);
+
+  protected assemble(): Matrix {
+    const { recursion } = this.operators, { variableCount: n, stateCount: m } = recursion.layout;
+    const H = new Matrix(n, n), E = new Matrix(m, n), unit = new Float64Array(n);
+    for (let j = 0; j < n; j++) {
+      unit.fill(0)[j] = 1;
+      this.multiplyWeighted(unit, column(H, j));
+      recursion.multiplyDynamics(unit, column(E, j));
+    }
+    const L = choleskyFactor(H);
+    if (!L) return new Matrix(m, m);
+    this.#L = L;
+    this.#V = solveTriangular(L, E.transpose(), { lower: true });
+    return multiply(this.#V, this.#V, "TN");
+  }
+
+  solve(vectors: KktVectors): void {
+    const { g, b, pull, z, y, values } = vectors, L = this.#L, V = this.#V;
+    this.operators.addConstraintsTransposed(pull, g, -1);
+    const h = solveTriangular(L, asColumn(g.slice(0, L.rows)), { lower: true });
+    const costates = this.factored!.solve(multiply(V, h, "TN").data.map((entry, i) => b[i] - entry));
+    const gradient = h.plus(multiply(V, asColumn(costates)));
+    z.set(solveTriangular(L, gradient.times(-1), { lower: true, transposed: true }).data);
+    y.set(costates);
     this.operators.multiplyConstraints(z, values);
   }
 }

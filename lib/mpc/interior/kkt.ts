@@ -1,6 +1,7 @@
 import { singularValues } from "../../linalg/dense/svd.ts";
 import type { Matrix } from "../../linalg/dense/matrix.ts";
 import type { StageOperators } from "../stage/operators.ts";
+import type { OcpQpRow } from "../stage/solver.ts";
 
 /** A right-hand side and room for its solution. The vectors over variables and states may be longer than needed. */
 export interface KktVectors {
@@ -29,6 +30,8 @@ export interface StageKkt {
   solve(vectors: KktVectors): void;
   /** The 2-norm condition number of what was last factored. */
   condition?(): number;
+  /** Adds what it knows of the last factorisation and its solves to a row of the history. */
+  annotate?(row: OcpQpRow): void;
 }
 
 export function conditionNumber(M: Matrix): number {

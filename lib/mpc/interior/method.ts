@@ -1,14 +1,15 @@
 import type { OcpQpMethod } from "../stage/solver.ts";
-import { AugmentedKkt, CondensedKkt } from "./dense_kkt.ts";
+import { AugmentedKkt, CondensedKkt, SchurKkt } from "./dense_kkt.ts";
 import { StageInteriorPoint } from "./solver.ts";
 
 /** Options of the method `"riccati-ipm"`. */
 export interface RiccatiIpmOptions {
   /**
    * How each Newton system is solved: by the Riccati recursion in O(N), or in O(N³) by dense LU of the whole augmented
-   * matrix or of the matrix left when the states are eliminated. @default {"riccati"}
+   * matrix or of the matrix left when the states are eliminated. `"schur"` eliminates all variables and needs a
+   * positive definite cost. @default {"riccati"}
    */
-  linearSolver?: "riccati" | "dense" | "condensed";
+  linearSolver?: "riccati" | "dense" | "condensed" | "schur";
   /**
    * Scales each factored matrix from the left by its diagonal plus γ, as Wahlgreen and Jørgensen do. `true` is their
    * γ = 1, and a number is γ. It lowers condition numbers and leaves the iterates as they are. @default {false}
@@ -23,8 +24,12 @@ export interface RiccatiIpmOptions {
 export const RICCATI_IPM: OcpQpMethod<RiccatiIpmOptions> = {
   options: ["linearSolver", "preconditioner", "conditioning", "paperRules"],
   defaults: { tolerance: 1e-8, maxIterations: 200 },
+  admit(check, { linearSolver = "riccati" }, { couplingWeight }) {
+    if (!couplingWeight || linearSolver !== "riccati") return;
+    throw check.typeError('couplingWeight needs the method "projected-cg" or a dense linearSolver: it is "riccati"');
+  },
   configure(check, { linearSolver = "riccati", preconditioner = false, conditioning = false, paperRules = false }) {
-    check.choice("linearSolver", linearSolver, ["riccati", "dense", "condensed"]);
+    check.choice("linearSolver", linearSolver, ["riccati", "dense", "condensed", "schur"]);
     const gamma = typeof preconditioner === "number"
       ? check.number("preconditioner", preconditioner, { above: 0 })
       : check.boolean("preconditioner", preconditioner)
@@ -32,7 +37,7 @@ export const RICCATI_IPM: OcpQpMethod<RiccatiIpmOptions> = {
       : undefined;
     check.boolean("conditioning", conditioning);
     check.boolean("paperRules", paperRules);
-    const Dense = { riccati: undefined, dense: AugmentedKkt, condensed: CondensedKkt }[linearSolver];
+    const Dense = { riccati: undefined, dense: AugmentedKkt, condensed: CondensedKkt, schur: SchurKkt }[linearSolver];
     return (qp, workspace) =>
       new StageInteriorPoint(qp, {
         workspace,

@@ -166,6 +166,7 @@ export class StageInteriorPoint implements StageSolver {
     const beforeStep = (): Assessment => {
       const assessment = assess?.() ?? judge.assess(loop);
       if (this.options.conditioning && loop.stepLength > 0) run.history.at(-1)!.condition = this.#kkt.condition?.();
+      if (loop.stepLength > 0) this.#kkt.annotate?.(run.history.at(-1)!);
       // Going ever closer to the boundary makes the last steps superlinear.
       loop.options.stepFraction = 1 - Math.min(5e-3, Math.max(errorOf(assessment), 1e-6));
       system.capWeights(loop.point.y, curvature, 1e-2 / (loop.point.tau * judge.length));

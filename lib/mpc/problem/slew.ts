@@ -28,12 +28,18 @@ function widenStage({ A, B, Q, S, R, C, D }: StageMatrices, W: Matrix | undefine
   };
 }
 
-function widenCoupling(coupling: SparseMatrix, sizes: StageLayout, layout: StageLayout): SparseMatrix {
-  const places: number[] = [], widened = new Triplets(coupling.rows, layout.variableCount);
+/** Where each of the caller's variables lies in the stage form. */
+export function placesOf(sizes: StageLayout, layout: StageLayout): number[] {
+  const places: number[] = [];
   for (let k = 0; k <= sizes.horizon; k++) {
     for (let i = 0; i < sizes.states[k]; i++) places.push(layout.variableStart[k] + i);
     for (let i = 0; i < sizes.inputs[k]; i++) places.push(layout.inputStart(k) + i);
   }
+  return places;
+}
+
+function widenCoupling(coupling: SparseMatrix, sizes: StageLayout, layout: StageLayout): SparseMatrix {
+  const places = placesOf(sizes, layout), widened = new Triplets(coupling.rows, layout.variableCount);
   forEachEntry(coupling, (i, j, entry) => widened.add(i, places[j], entry));
   return widened.toSparse();
 }

@@ -5,6 +5,7 @@ import type { Matrix } from "../../linalg/dense/matrix.ts";
 import type { SparseMatrix } from "../../linalg/sparse/matrix.ts";
 import { StageLayout } from "../riccati/layout.ts";
 import type { StageMatrices } from "../riccati/table.ts";
+import type { CouplingWeight } from "../stage/qp.ts";
 import { checkCrossWeight, checkSemidefinite } from "./convexity.ts";
 import { withPreviousInputs } from "./slew.ts";
 import { at, type Datum, groupAt, readStages } from "./staged.ts";
@@ -18,6 +19,7 @@ export interface OcpStructure {
   readonly layout: StageLayout;
   readonly stages: StageMatrices[];
   readonly coupling?: SparseMatrix;
+  readonly couplingWeight?: CouplingWeight;
 }
 
 // deno-fmt-ignore

@@ -105,6 +105,11 @@ export interface OcpQpProblem {
   soft?: Staged<OcpSoft>;
   /** Rows across stages. */
   coupling?: OcpCoupling;
+  /**
+   * A semidefinite W that adds the cost ½ dᵀW d, where d is (x₀, u₀, …, x_N) less its references. It is a matrix, or a
+   * function from d to W d. Only `solveOcpQp` and `linearMpc` take it, by default with the method `"projected-cg"`.
+   */
+  couplingWeight?: MatrixLike | ((d: Float64Array) => VectorLike);
   /** Slew-rate limits and the cost of moves. */
   slew?: OcpSlew;
   /** The last stage. */

@@ -39,6 +39,7 @@ class VectorReader {
 
   constructor(readonly check: Check, readonly problem: OcpQpProblem, readonly structure: OcpStructure) {
     this.qp = createStageQp(structure.layout, structure.stages, structure.coupling);
+    this.qp.couplingWeight = structure.couplingWeight;
     ({ horizon: this.N, states: this.#nx, inputs: this.#nu } = structure.sizes);
   }
 

@@ -12,7 +12,6 @@ function largestDiagonal(W: Matrix | undefined): number {
 
 /**
  * Products with the matrices H, E and G of a stage form, and their sizes. Inputs and outputs may be longer than needed.
- * A method whose cost couples stages overrides `multiplyHessian`.
  */
 export class StageOperators {
   /** Holds the stage matrices, and multiplies by E and Eᵀ. */
@@ -21,6 +20,8 @@ export class StageOperators {
   readonly rowSizes: Float64Array;
   /** The largest diagonal entry of H. */
   hessianSize = 0;
+  /** How often the matrices have been read, for those who keep what they derive from them. */
+  loads = 0;
   readonly #rows: Float64Array;
   #curvatures?: Float64Array;
   #curvaturesKnown = false;
@@ -37,7 +38,8 @@ export class StageOperators {
     const { qp: { stages, layout, coupling }, rowSizes } = this;
     this.recursion.load(stages);
     this.#curvaturesKnown = false;
-    this.hessianSize = 0;
+    this.loads++;
+    this.hessianSize = this.qp.couplingWeight?.size ?? 0;
     rowSizes.fill(0, layout.variableCount);
     for (let k = 0; k <= layout.horizon; k++) {
       const { Q, R, C, D } = stages[k], rows = layout.rows[k], first = layout.variableCount + layout.rowStart[k];
@@ -70,6 +72,7 @@ export class StageOperators {
   /** out ← H z. */
   multiplyHessian(z: Float64Array, out: Float64Array): void {
     this.recursion.multiplyHessian(z, out);
+    this.qp.couplingWeight?.addTimes(z, out);
   }
 
   /** out ← G z: the variables, the rows and the coupling rows. */

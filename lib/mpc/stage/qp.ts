@@ -2,6 +2,16 @@ import type { SparseMatrix } from "../../linalg/sparse/matrix.ts";
 import type { StageLayout } from "../riccati/layout.ts";
 import type { StageMatrices } from "../riccati/table.ts";
 
+/** A semidefinite matrix over all of z that is added to H. */
+export interface CouplingWeight {
+  /** A typical curvature. */
+  readonly size: number;
+  /** out ← out + W z. */
+  addTimes(z: Float64Array, out: Float64Array): void;
+  /** Missing if only products are known. */
+  forEachEntry?(visit: (i: number, j: number, entry: number) => void): void;
+}
+
 /**
  * The form in which every method sees a problem. With z = (x₀, u₀, …, x_N) and d = z − reference:
  *
@@ -17,6 +27,7 @@ export interface StageQp {
   stages: StageMatrices[];
   /** Rows over all of z. Their number is fixed. */
   coupling?: SparseMatrix;
+  couplingWeight?: CouplingWeight;
   readonly gradient: Float64Array;
   readonly reference: Float64Array;
   readonly offsets: Float64Array;
@@ -62,6 +73,7 @@ export function haveSameSizes(first: StageQp, second: StageQp): boolean {
 export function assignStageQp(source: StageQp, target: StageQp): void {
   target.stages = source.stages;
   target.coupling = source.coupling;
+  target.couplingWeight = source.couplingWeight;
   for (const name of ["gradient", "reference", "offsets", "lower", "upper", "softLinear", "softQuadratic"] as const) {
     target[name].set(source[name]);
   }

@@ -9,6 +9,12 @@ import type { StagePoint, StageQp } from "./qp.ts";
 export interface OcpQpRow extends InteriorPointRow {
   /** With `conditioning`, the condition number of the matrix factored at this iterate, or of the worst stage's. */
   condition?: number;
+  /** With `"projected-cg"`, the most CG steps that a Newton system took at this iterate. */
+  cgSteps?: number;
+  /** With `"horizon-splitting"`, the barrier weight of the step that led here. */
+  barrier?: number;
+  /** With `"horizon-splitting"`, how often a Riccati recursion has renewed the curvature so far. */
+  renewals?: number;
 }
 
 /** How a solve ended. */
@@ -40,6 +46,8 @@ export interface OcpQpMethod<Options> {
   /** The names of its own options. */
   readonly options: readonly string[];
   readonly defaults: { tolerance: number; maxIterations: number };
+  /** Throws if the method, with these checked options, cannot take the problem. */
+  admit?(check: Check, options: Options, qp: StageQp): void;
   /** Checks its own options, and returns what binds it to a problem. Without a workspace the solver owns one. */
   configure(check: Check, options: Options): (qp: StageQp, workspace?: Workspace) => StageSolver;
 }
