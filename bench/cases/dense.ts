@@ -4,8 +4,8 @@ import { diagonalOf } from "../../lib/linalg/dense/blocks.ts";
 import { choleskyFactor } from "../../lib/linalg/dense/cholesky.ts";
 import { DenseLu } from "../../lib/linalg/dense/lu.ts";
 import { triangularFactor } from "../../lib/linalg/dense/qr.ts";
-import { identity, Matrix } from "../../lib/linalg/mod.ts";
-import { type Comparison, inProcess } from "../case.ts";
+import { identity, Matrix, useNativeBlas } from "../../lib/linalg/mod.ts";
+import { type Comparison, type Contender, inProcess } from "../case.ts";
 import { pythonPeer } from "../peers/python.ts";
 
 const n = 1000, BLOCK = 64;
@@ -55,8 +55,24 @@ export default function* (): Generator<Comparison> {
     ["LU", () => logDeterminant(new DenseLu(A).pivots()), "logdet(la.lu_factor(A, check_finite=False)[0])"],
     ["QR", () => logDeterminant(diagonalOf(triangularFactor(A))), "logdet(la.qr(A, mode='r', check_finite=False)[0])"],
   ];
+  const peerFor = (work: string): Contender =>
+    pythonPeer("OpenBLAS", { setup, work, inputs: { A, B, S }, needs: ["scipy"] });
   for (const [name, ours, work] of rows) {
-    const peer = pythonPeer("OpenBLAS", { setup, work, inputs: { A, B, S }, needs: ["scipy"] });
-    yield { work: `${name}, n = 1000`, ours: inProcess("costate", ours), peer, target: 4 };
+    yield { work: `${name}, n = 1000`, ours: inProcess("costate", ours), peer: peerFor(work), target: 4 };
+  }
+  try {
+    useNativeBlas();
+  } catch (error) {
+    console.log(`Skipped the rows with a native BLAS: ${(error as Error).message}`);
+    return;
+  }
+  for (const [name, ours, work] of rows.slice(0, 3)) {
+    yield {
+      work: `${name}, n = 1000, native BLAS`,
+      ours: inProcess("costate", ours),
+      peer: peerFor(work),
+      target: 1.3,
+      rounds: 15,
+    };
   }
 }

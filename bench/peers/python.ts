@@ -4,6 +4,7 @@ import { Matrix } from "../../lib/linalg/dense/matrix.ts";
 import { SparseMatrix } from "../../lib/linalg/sparse/matrix.ts";
 import { missingPython, pythonCommand } from "../../tools/support/python.ts";
 import type { Contender, Sample } from "../case.ts";
+import { peerEnvironment } from "./environment.ts";
 
 /** Whole numbers arrive as `int`, typed arrays and `Matrix` as NumPy arrays, `SparseMatrix` as a SciPy CSC matrix. */
 export type PythonInput = number | string | boolean | Float64Array | Int32Array | Matrix | SparseMatrix | ComplexMatrix;
@@ -21,12 +22,6 @@ export interface PythonJob {
   needs?: readonly string[];
   /** Averages work too short to time. @default {1} */
   repeats?: number;
-}
-
-/** The environment of a native peer: one thread, and none of the settings that make OpenBLAS pick slow kernels. */
-export function peerEnvironment(): Record<string, string> {
-  const { OPENBLAS_CORETYPE: _core, OPENBLAS_L2_SIZE: _cache, ...inherited } = Deno.env.toObject();
-  return { ...inherited, OPENBLAS_NUM_THREADS: "1", OMP_NUM_THREADS: "1", MKL_NUM_THREADS: "1" };
 }
 
 /** Describes an input for python_peer.py, and queues its arrays in the order in which they will be read. */

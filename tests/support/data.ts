@@ -22,7 +22,7 @@ export function dataTest(
 /** A test that is skipped by name when a permission that it needs was not given. */
 export function permissionTest(
   name: string,
-  needs: ("read" | "write" | "run" | "env")[],
+  needs: ("read" | "write" | "run" | "env" | "ffi")[],
   body: (context: Deno.TestContext) => void | Promise<void>,
 ): void {
   const missing = needs.filter((permission) => !granted({ name: permission }));

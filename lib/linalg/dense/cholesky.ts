@@ -1,3 +1,4 @@
+import { nativeFor } from "../kernels/native.ts";
 import { factorModule } from "../kernels/wasm/factor.js";
 import { withScratch } from "../kernels/workspace.ts";
 import { maxNorm } from "../vector.ts";
@@ -7,7 +8,11 @@ import { lowerTriangle, solveTriangular } from "./triangular.ts";
 
 /** The lower triangle L with A = L·Lᵀ, or `undefined` if A is not positive definite. Reads the lower triangle. */
 export function choleskyFactor(A: Matrix): Matrix | undefined {
-  const n = A.rows;
+  const n = A.rows, native = nativeFor(n ** 3);
+  if (native) {
+    const L = lowerTriangle(A);
+    return native.cholesky(n, L.data) ? L : undefined;
+  }
   return withScratch((workspace) => {
     const a = workspace.put(A.data);
     if (workspace.kernels(factorModule).factorCholesky(n, a, n) < n) return undefined;

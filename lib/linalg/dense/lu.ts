@@ -1,9 +1,24 @@
+import { nativeFor } from "../kernels/native.ts";
 import { factorModule } from "../kernels/wasm/factor.js";
 import { withScratch } from "../kernels/workspace.ts";
 import { checkInnerSizes } from "../shape.ts";
 import { diagonalOf } from "./blocks.ts";
 import { Matrix } from "./matrix.ts";
 import { lowerTriangle, upperTriangle } from "./triangular.ts";
+
+/** L and U in one matrix, and the row that each step swapped in. */
+function factor(A: Matrix): [Matrix, Int32Array] {
+  const { rows: m, cols: n } = A, steps = Math.min(m, n), native = nativeFor(m * n * steps);
+  if (native) {
+    const factors = A.clone();
+    return [factors, native.lu(m, n, factors.data)];
+  }
+  return withScratch((workspace) => {
+    const a = workspace.put(A.data), swaps = workspace.allocateInts(steps);
+    workspace.kernels(factorModule).factorLu(m, n, a, m, swaps);
+    return [new Matrix(m, n, workspace.take(a, m * n)), workspace.takeInts(swaps, steps)];
+  });
+}
 
 /**
  * LU with partial pivoting. Each solve copies the factors into a workspace: a loop that solves many single vectors
@@ -16,12 +31,7 @@ export class DenseLu {
   readonly #swaps: Int32Array;
 
   constructor(A: Matrix) {
-    const { rows: m, cols: n } = A, steps = Math.min(m, n);
-    [this.#factors, this.#swaps] = withScratch((workspace): [Matrix, Int32Array] => {
-      const a = workspace.put(A.data), swaps = workspace.allocateInts(steps);
-      workspace.kernels(factorModule).factorLu(m, n, a, m, swaps);
-      return [new Matrix(m, n, workspace.take(a, m * n)), workspace.takeInts(swaps, steps)];
-    });
+    [this.#factors, this.#swaps] = factor(A);
     this.singular = this.pivots().some((pivot) => pivot === 0 || !Number.isFinite(pivot));
   }
 

@@ -1,3 +1,4 @@
+import { nativeFor } from "../kernels/native.ts";
 import { blasModule } from "../kernels/wasm/blas.js";
 import { withScratch } from "../kernels/workspace.ts";
 import { checkInnerSizes } from "../shape.ts";
@@ -34,19 +35,19 @@ export function multiply(A: Matrix, B: Matrix, form: Transposition = "NN"): Matr
   const m = transposeA ? A.cols : A.rows, k = transposeA ? A.rows : A.cols;
   const n = transposeB ? B.rows : B.cols, inner = transposeB ? B.cols : B.rows;
   checkInnerSizes({ rows: m, cols: k }, { rows: inner, cols: n });
-  const C = new Matrix(m, n);
-  if (m * n * k < KERNEL_THRESHOLD) {
-    plainProduct(A, B, C, k, transposeA, transposeB);
-    return C;
+  const C = new Matrix(m, n), symmetric = A === B && transposeA !== transposeB, native = nativeFor(m * n * k);
+  if (m * n * k < KERNEL_THRESHOLD) plainProduct(A, B, C, k, transposeA, transposeB);
+  else if (native && symmetric) native.gram(transposeA, n, k, A.data, C.data);
+  else if (native) native.product(transposeA, transposeB, m, n, k, A.data, B.data, C.data);
+  else {
+    withScratch((workspace) => {
+      const a = workspace.put(A.data), b = B === A ? a : workspace.put(B.data), c = workspace.allocate(m * n);
+      const { gemm, gemmLower } = workspace.kernels(blasModule);
+      (symmetric ? gemmLower : gemm)(transposeA, transposeB, m, n, k, 1, a, A.rows, b, B.rows, 0, c, m);
+      C.data.set(workspace.f64.subarray(c, c + m * n));
+    });
   }
-  withScratch((workspace) => {
-    const a = workspace.put(A.data), b = B === A ? a : workspace.put(B.data), c = workspace.allocate(m * n);
-    const { gemm, gemmLower } = workspace.kernels(blasModule);
-    const symmetric = A === B && transposeA !== transposeB;
-    (symmetric ? gemmLower : gemm)(transposeA, transposeB, m, n, k, 1, a, A.rows, b, B.rows, 0, c, m);
-    C.data.set(workspace.f64.subarray(c, c + m * n));
-    if (symmetric) mirrorLower(C);
-  });
+  if (symmetric) mirrorLower(C);
   return C;
 }
 
