@@ -68,6 +68,13 @@ export class CurvatureControl {
     }
   }
 
+  /** Whether the full Hessian has a negative direction along the dynamics and the active constraints. */
+  curvesDown(): boolean {
+    const { subproblem, hessians: { convex, full } } = this, size = this.#size;
+    subproblem.load({ convex, full, share: 1, shift: 1e-8 * size, stiffness: 1e4 * size });
+    return this.#hasFull && !subproblem.isConvex();
+  }
+
   /** Shortens the next steps, as Levenberg and Marquardt do. */
   damp(): void {
     this.#shift = 10 * this.#shift || FIRST_SHIFT;

@@ -8,7 +8,7 @@ import { copyPoint, type StagePoint, type StageQp } from "../../mpc/stage/qp.ts"
 import type { StageOutcome } from "../../mpc/stage/solver.ts";
 import { type Defect, shootingDefect } from "../shared/kkt.ts";
 import type { SqpSettings } from "./options.ts";
-import { addOuter, addTimes, addTransposeTimes, tr1Factor } from "./rank_one.ts";
+import { addOuter, addTimes, addTransposeTimes, isNoise, tr1Factor } from "./rank_one.ts";
 import type { Subproblem } from "./subproblem.ts";
 
 /** The Hessian, the Jacobian of the dynamics and the Jacobian of the rows, over all variables. */
@@ -47,7 +47,8 @@ export class DenseJacobian {
       const A = this.#A.data, s = point.z.map((z, j) => z - this.#last.z[j]);
       const y = qp.offsets.map((defect, i) => i < nx ? -s[i] : defect - this.#lastDefects[i]), rho = y.slice();
       addTimes(rho, -1, A, s);
-      if (this.settings.jacobian === "dense-tr1") {
+      if (isNoise(rho, point.z)) rho.fill(0);
+      else if (this.settings.jacobian === "dense-tr1") {
         const sigma = point.y.map((lambda, i) => i < nx ? 0 : lambda - this.#last.y[i]), tau = this.#adjoint(sigma);
         addTransposeTimes(tau, -1, A, sigma);
         addOuter(A, tr1Factor(this.settings, s, sigma, rho, tau), rho, tau);

@@ -14,6 +14,7 @@ export class LinearizedDynamics {
   /** Whether the last `linearize` started afresh, and how many have. */
   fresh = false;
   resets = 0;
+  #shifted = false;
   readonly #w: Float64Array[];
   readonly #y: Float64Array[];
   /** The model's own parameters at each interval's last iterate. */
@@ -33,11 +34,14 @@ export class LinearizedDynamics {
   /** Moves to the point, or starts afresh there. Returns what failed, if anything. */
   linearize(afresh: boolean): string | undefined {
     const { intervals, form: { p } } = this;
+    const shifted = this.#shifted;
+    this.#shifted = false;
     this.fresh = afresh;
     if (afresh) this.resets++;
     for (let k = 0; k < intervals.length; k++) {
       const interval = intervals[k], w = this.#w[k], lambda = this.#y[k + 1], last = this.#parameters[k];
-      let same = true;
+      // The last interval has jumped by a whole stage, too far for a secant to say much about its end.
+      let same = !(shifted && k === intervals.length - 1);
       for (let i = 0; i < last.length; i++) same &&= last[i] === p[k][i], last[i] = p[k][i];
       const cause = afresh ? interval.reset(w, p[k], lambda) : interval.move(w, p[k], lambda, same);
       if (!(allFinite(interval.value) && allFinite(interval.A) && allFinite(interval.correction))) {
@@ -53,6 +57,7 @@ export class LinearizedDynamics {
     intervals.push(intervals.shift()!);
     intervals[last].memory.set(intervals[last - 1].memory);
     for (let k = 0; k < last; k++) parameters[k].set(parameters[k + 1]);
+    this.#shifted = true;
   }
 
   /** The defects and their adjoints as the last `linearize` found them, at no further cost. */

@@ -3,7 +3,7 @@ import { axpy } from "../../linalg/vector.ts";
 import type { Transition } from "../../model/integrators/integrator.ts";
 import { zeroVectors } from "../../mpc/stage/qp.ts";
 import type { SqpSettings } from "./options.ts";
-import { addOuter, addTimes, addTransposeTimes, tr1Factor } from "./rank_one.ts";
+import { addOuter, addTimes, addTransposeTimes, isNoise, tr1Factor } from "./rank_one.ts";
 
 /** x⁺ ≈ value + A Δw near the last w. Where the model fails, `value` or `A` is not finite and the cause may be returned. */
 export interface Interval {
@@ -56,7 +56,7 @@ export class ShootingInterval implements Interval {
       addTimes(rho, -1, A, s);
       addTransposeTimes(tau, -1, A, sigma);
       const alpha = tr1Factor(settings, s, sigma, rho, tau);
-      if (alpha !== 0) addOuter(A, alpha, rho, tau);
+      if (alpha !== 0 && !isNoise(rho, value)) addOuter(A, alpha, rho, tau);
     }
     F.adjoint(w, p, lambda, value, correction);
     addTransposeTimes(correction, -1, A, lambda);

@@ -7,7 +7,7 @@ import { zeroVectors } from "../../mpc/stage/qp.ts";
 import type { Collocation } from "./collocation.ts";
 import type { Interval } from "./interval.ts";
 import type { SqpSettings } from "./options.ts";
-import { addOuter, addTimes, addTransposeTimes, tr1Factor } from "./rank_one.ts";
+import { addOuter, addTimes, addTransposeTimes, isNoise, tr1Factor } from "./rank_one.ts";
 
 /** An update that would shrink the determinant of C by more than this is skipped. */
 const LEAST_DETERMINANT_RATIO = 1e-3;
@@ -126,7 +126,7 @@ export class LiftedInterval implements Interval {
     addTransposeTimes(tau.w, 1, E, r);
     axpy(1, r, tau.K);
     const alpha = tr1Factor(this.settings, this.#s.all, sigma, G, tau.all), ratio = 1 + alpha * dot(tau.K, rho);
-    if (alpha === 0 || !(Math.abs(ratio) > LEAST_DETERMINANT_RATIO)) return;
+    if (alpha === 0 || isNoise(G, this.K) || !(Math.abs(ratio) > LEAST_DETERMINANT_RATIO)) return;
     addTransposeTimes(row.fill(0), 1, inverse, tau.K);
     addOuter(inverse, -alpha / ratio, rho, row);
     addTransposeTimes(tau.w, -1, E, tau.K);

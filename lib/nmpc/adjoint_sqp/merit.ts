@@ -7,7 +7,8 @@ import { modelFailure } from "../shared/kkt.ts";
 import type { Interval } from "./interval.ts";
 import { gaveStep, type Subproblem } from "./subproblem.ts";
 
-const MEMORY = 4, MARGIN = 1.5;
+/** How many points a trial is compared with, and how far each weight stays above its multiplier. */
+const MEMORY = 6, MARGIN = 1.5;
 
 /** The cost of a point, and the violations of the dynamics and then of the constraints. */
 interface Standing {

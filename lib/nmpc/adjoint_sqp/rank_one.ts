@@ -1,6 +1,6 @@
 // The two-sided rank-one update of Hespanhol and Quirynen, and the products with a vector that it needs.
 // Matrices are stored by columns, and take their sizes from the vectors. Four columns share each pass over a vector.
-import { dot, norm } from "../../linalg/vector.ts";
+import { dot, maxNorm, norm } from "../../linalg/vector.ts";
 import type { SqpSettings } from "./options.ts";
 
 /**
@@ -19,6 +19,11 @@ export function tr1Factor(
   const denominator = isForward ? forward : adjoint, size = isForward ? norm(sigma) * norm(rho) : norm(s) * norm(tau);
   // (14) and (15), made strict so that 0 against 0 is skipped.
   return Math.abs(denominator) > skipThreshold * size && Number.isFinite(1 / denominator) ? 1 / denominator : 0;
+}
+
+/** Whether ρ is no more than the rounding errors in the values it is a difference of. An update would amplify them. */
+export function isNoise(rho: Float64Array, values: Float64Array): boolean {
+  return maxNorm(rho) <= 4 * Number.EPSILON * maxNorm(values);
 }
 
 /** out += factor · M x. */

@@ -2,7 +2,7 @@
 import type { Run } from "../../core/run.ts";
 import { earnedStatus, type Outcome } from "../../core/status.ts";
 import { maxNorm } from "../../linalg/vector.ts";
-import { shiftPoint, type StagePoint } from "../../mpc/stage/qp.ts";
+import { copyPoint, shiftPoint, type StagePoint } from "../../mpc/stage/qp.ts";
 import type { OcpRow } from "../result.ts";
 import type { OcpForm } from "../shared/form.ts";
 import { KktCheck, type OcpAssessment } from "../shared/kkt.ts";
@@ -13,10 +13,18 @@ import { DenseJacobian } from "./dense.ts";
 import { LinearizedDynamics } from "./dynamics.ts";
 import { type AdjointSqpOptions, resolveSqpOptions, SQP_OPTIONS, type SqpSettings } from "./options.ts";
 import { Safeguard } from "./safeguard.ts";
+import { placeSecondStart } from "./second_start.ts";
 import { gaveStep, Subproblem } from "./subproblem.ts";
 
 /** An iteration that keeps more than this share of the error is slow. */
 const SLOW = 0.3;
+/** Iterations in a row that may leave the point as it is. */
+const MOST_IDLE = 15;
+const STALLED: Outcome = { status: "breakdown", message: "The steps have shrunk to rounding errors; raise tolerance" };
+const UNBOUNDED: Outcome = {
+  status: "unbounded",
+  message: "The cost falls below −1e20 along this local path; add bounds",
+};
 const REAL_TIME: Outcome = {
   status: "iteration-limit",
   message: "One real-time iteration was taken; the residuals are those before it",
@@ -33,6 +41,8 @@ export class AdjointSqp implements OcpSolver {
   readonly #estimate: KktCheck;
   readonly #check: KktCheck;
   #afresh = true;
+  /** Whether the next solve starts from a guess and not from a plan. */
+  #cold = true;
   /** How much has been done at the present point. */
   #done: "nothing" | "linearized" | "loaded" = "nothing";
   #failure?: string;
@@ -51,9 +61,8 @@ export class AdjointSqp implements OcpSolver {
   }
 
   start(): void {
-    this.#afresh = true;
-    this.#done = "nothing";
-    this.#curvature.restart();
+    this.#cold = true;
+    this.#forget();
   }
 
   shift(): void {
@@ -72,25 +81,60 @@ export class AdjointSqp implements OcpSolver {
 
   solve(run: Run<OcpRow>): OcpOutcome {
     if (this.settings.realTime) return this.#feedback(run);
-    const { tolerance } = run.settings, { subproblem } = this;
+    const cold = this.#cold && this.#safeguard !== undefined, first = this.#iterate(run, 0);
+    this.#cold = false;
+    if (!cold || this.#failure) return first;
+    const stationaryGuess = first.status === "solved" && run.iterations === 0 && this.#isSaddle();
+    if (!stationaryGuess && first.status !== "infeasible" && first.status !== "breakdown") return first;
+    if (run.limitReached()) return first;
+    const kept = this.form.createPoint();
+    copyPoint(this.point, kept);
+    placeSecondStart(this.form, this.point);
+    this.#forget();
+    const second = this.#iterate(run, run.iterations + 1);
+    if (second.status !== "breakdown" && (second.status !== "infeasible" || first.status === "breakdown")) {
+      return second;
+    }
+    copyPoint(kept, this.point);
+    this.#forget();
+    return first;
+  }
+
+  #iterate(run: Run<OcpRow>, firstIteration: number): OcpOutcome {
+    const { tolerance } = run.settings;
     this.#safeguard?.restart();
-    subproblem.iterations = this.#change = 0;
-    for (let iteration = 0, step = 0, last = Infinity;; iteration++) {
+    this.subproblem.iterations = this.#change = 0;
+    for (let iteration = firstIteration, step = 0, last = Infinity, idle = 0;; iteration++) {
       if (this.#linearize()) return this.#breakdown();
       const estimate = this.#estimate.assess(), limit = this.#record(run, iteration, estimate, step);
       const assessment = estimate.error <= tolerance ? this.#check.assess() : undefined;
       if (assessment && assessment.error <= tolerance) return this.#solved(assessment);
       if (limit) return limit;
-      if (estimate.objective < -1e20 && estimate.primal <= tolerance) {
-        return { status: "unbounded", message: "The cost falls below −1e20 along feasible points; add bounds" };
-      }
-      if (iteration > 1 && estimate.error > SLOW * last) this.#curvature.secondOrder = true;
+      if (estimate.objective < -1e20 && estimate.primal <= tolerance) return UNBOUNDED;
+      if (iteration > firstIteration + 1 && estimate.error > SLOW * last) this.#curvature.secondOrder = true;
+      idle = estimate.error >= 0.99 * last && this.#change <= 1e-11 * maxNorm(this.point.z) ? idle + 1 : 0;
       last = estimate.error;
-      const taken = this.#safeguard ? this.#searchStep(estimate.objective, tolerance) : this.#fullStep(tolerance);
+      const taken = idle > MOST_IDLE
+        ? STALLED
+        : this.#safeguard
+        ? this.#searchStep(estimate.objective, tolerance)
+        : this.#fullStep(tolerance);
       if (typeof taken === "number") step = taken;
-      else if (earnedStatus(estimate.error, tolerance) === "breakdown" || !this.#safeguard) return taken;
+      else if (taken.status === "infeasible" || earnedStatus(estimate.error, tolerance) === "breakdown") return taken;
       else return { status: "inaccurate", message: `Progress ended near a solution. ${taken.message}` };
     }
+  }
+
+  #isSaddle(): boolean {
+    this.#curvature.secondOrder = true;
+    this.#done = "linearized";
+    return this.settings.hessian === "adaptive" && !this.#load() && this.#curvature.curvesDown();
+  }
+
+  #forget(): void {
+    this.#afresh = true;
+    this.#done = "nothing";
+    this.#curvature.restart();
   }
 
   /** The real-time iteration: only the initial state and the quadratic program are left to do. */

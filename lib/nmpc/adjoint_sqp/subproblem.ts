@@ -34,6 +34,8 @@ export class Subproblem {
   iterations = 0;
   readonly #guess: StagePoint;
   readonly #views: Record<"w" | "gradient" | "rows", Float64Array[]>;
+  /** The constraints that have been stiffened. */
+  readonly #springs: { i: number; rho: number; centre: number }[] = [];
   readonly #H: Float64Array;
   readonly #value = new Float64Array(1);
 
@@ -91,6 +93,7 @@ export class Subproblem {
   load({ convex, full, share, shift, stiffness }: Curvature): void {
     const { qp, form: { nx } } = this, H = this.#H;
     qp.gradient.set(this.gradient);
+    this.#springs.length = 0;
     for (let k = 0; k < convex.length; k++) {
       const { rows: n, data } = convex[k], { Q, S, R } = qp.stages[k], nu = n - nx;
       H.set(share === 1 ? full[k].data : data);
@@ -130,7 +133,19 @@ export class Subproblem {
     const run = new Run<OcpQpRow>("subproblem", { ...settings, timeLimit: Infinity, progress: false });
     const outcome = this.solver.solve(run, this.#guess);
     this.iterations += run.iterations;
+    if (this.#springs.length > 0) this.#addSpringForces();
     return outcome;
+  }
+
+  /** The force of a stiffened constraint belongs to its multiplier, unless the constraint has been let go. */
+  #addSpringForces(): void {
+    const { solver: { operators, point: { z, multipliers } }, qp: { lower, upper } } = this,
+      moves = multipliers.slice();
+    operators.multiplyConstraints(z, moves);
+    for (const { i, rho, centre } of this.#springs) {
+      const total = multipliers[i] + rho * (moves[i] - centre);
+      if (lower[i] === upper[i] || total * this.point.multipliers[i] > 0) multipliers[i] = total;
+    }
   }
 
   /** Names the constraint with the largest weight in a proof of infeasibility. Bounds on inputs come last. */
@@ -143,7 +158,7 @@ export class Subproblem {
   }
 
   /**
-   * Adds ½ρ(aᵀd − distance)² for each constraint that looks active. It changes no step along which they stay active, and
+   * Adds ½ρ(aᵀd + violation)² for each constraint that looks active. It changes no step along which they stay active, and
    * it makes the cost convex wherever the second-order sufficient conditions hold.
    */
   #stiffen(k: number, n: number, stiffness: number): void {
@@ -156,7 +171,9 @@ export class Subproblem {
       for (let j = 0; j < n; j++) a[j] = c < n ? Number(j === c) : this.rows[k][c - n + j * m];
       const rho = stiffness / (maxNorm(a) ** 2 || 1);
       addOuter(this.#H, rho, a, a);
-      addRange(gradient, start, -rho * distance, a, 0, n);
+      const centre = Math.min(Math.max(0, lower[i]), upper[i]);
+      addRange(gradient, start, -rho * centre, a, 0, n);
+      this.#springs.push({ i, rho, centre });
     }
   }
 }
