@@ -8,7 +8,7 @@ import { BarrierSchedule } from "./barrier.ts";
 import { Monitor } from "./monitor.ts";
 import { OPTION_NAMES, readOptions, type SqpIpmOptions, type SqpIpmSettings } from "./options.ts";
 import { Restoration } from "./restoration.ts";
-import { startingState } from "./start.ts";
+import { nudged, startingState } from "./start.ts";
 import type { State } from "./state.ts";
 import { Stepper } from "./stepper.ts";
 
@@ -30,6 +30,8 @@ export interface SqpIpmDetails {
 
 /** Failures in a row at a feasible point, each met with a fresh filter, before the method gives up. */
 const MAX_RETRIES = 4;
+/** Negative curvature below this share of the Hessian counts as none. */
+const FLAT = 1e-6;
 
 class Solve {
   readonly #stepper: Stepper;
@@ -49,6 +51,15 @@ class Solve {
     this.#monitor = new Monitor(nlp, state, context.run);
   }
 
+  get objective(): number {
+    return this.state.current.point.f / this.nlp.scaling.objective;
+  }
+
+  /** Whether a limit or the caller forbids more iterations. */
+  get halted(): boolean {
+    return this.#monitor.halted;
+  }
+
   /** Algorithm 2.1. */
   iterate(): Outcome {
     const stepper = this.#stepper, monitor = this.#monitor;
@@ -61,6 +72,15 @@ class Solve {
       const failure = this.#recover();
       if (failure) return failure;
     }
+  }
+
+  /** Whether the model curves downwards at the last iterate. Only a suspect is given the factorisation that tells. */
+  isSaddle(): boolean {
+    const { newton, curvature, current, mu, rowShift } = this.state;
+    if (!curvature.isExact || (newton.shift === 0 && this.#stepper.subproblem.steps > 0)) return false;
+    curvature.evaluate(current.point, current.y);
+    const allowed = FLAT * Math.max(1, maxNorm(curvature.H.values));
+    return newton.factor(current, current.point.J, mu, allowed, rowShift) && newton.shift > allowed;
   }
 
   answer(outcome: Outcome): NlpAnswer<SqpIpmDetails> {
@@ -129,9 +149,15 @@ export const sqpIpm: NlpMethod<SqpIpmOptions, SqpIpmDetails, SqpIpmSettings> = {
         `Cannot solve the nonlinear program as hessian "exact" needs formulas or a hessian function: there is neither`,
       );
     }
-    const start = startingState(model, options, warmStart);
+    const start = startingState(model, options, model.start, warmStart);
     if (!start) return undefinedStart(model.start);
-    const solve = new Solve(context, start.nlp, start.state);
-    return solve.answer(solve.iterate());
+    const solve = new Solve(context, start.nlp, start.state), answer = solve.answer(solve.iterate());
+    // Symmetry can hold every iterate on a ridge of the objective or of the violation.
+    const suspect = answer.status === "infeasible" || (answer.status === "solved" && solve.isSaddle());
+    const restart = suspect && !solve.halted && startingState(model, options, nudged(answer.x));
+    if (!restart) return answer;
+    const again = new Solve(context, restart.nlp, restart.state), second = again.answer(again.iterate());
+    const better = second.status === "solved" && (answer.status === "infeasible" || again.objective < solve.objective);
+    return better || second.status === "unbounded" ? second : answer;
   },
 };

@@ -16,8 +16,8 @@ const DIVERGENCE = 1e15;
 export class Monitor {
   /** The last point whose residuals met the tolerance, in the user's units. */
   passed: (Multipliers & { x: Float64Array }) | undefined;
+  halted = false;
   #residuals: KktResiduals = { feasibility: NaN, stationarity: NaN, complementarity: NaN };
-  #iteration = 0;
   #polishing = 0;
   #stalled = 0;
   #lowestError = Infinity;
@@ -53,8 +53,8 @@ export class Monitor {
 
   record({ state, length }: Stepper, phase: string, optimality?: number): Outcome | undefined {
     const progress = this.nlp.progress(this.state.current.point), { mu: barrier, newton: { shift } } = state;
-    return this.run.record({
-      iteration: this.#iteration++,
+    const stop = this.run.record({
+      iteration: this.run.history.length,
       ...progress,
       optimality,
       barrier,
@@ -62,6 +62,8 @@ export class Monitor {
       shift,
       phase,
     });
+    this.halted = stop !== undefined;
+    return stop;
   }
 
   /** Records the iterate, and returns the reason to end there, if any. */

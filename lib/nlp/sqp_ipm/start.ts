@@ -1,4 +1,5 @@
 // The first iterate.
+import { Random } from "../../core/random.ts";
 import type { Model } from "../shared/model.ts";
 import { kktError, type Point } from "../shared/nlp.ts";
 import { gradientScaling, type Multipliers, ScaledNlp } from "../shared/scaling.ts";
@@ -7,18 +8,27 @@ import { Box } from "./box.ts";
 import type { SqpIpmSettings } from "./options.ts";
 import { State } from "./state.ts";
 
-const COLD_PUSH = 0.01, COLD_WEIGHT = 0.1;
+const COLD_PUSH = 0.01, COLD_WEIGHT = 0.1, NUDGE = 0.01;
+
+/** x moved a little in a fixed direction that has no symmetry, to leave a saddle or a cusp. */
+export function nudged(x: Float64Array): Float64Array {
+  const random = new Random(1);
+  return x.map((value) => value + NUDGE * Math.max(1, Math.abs(value)) * (0.5 + random.uniform()));
+}
 
 /** The start moved off its bounds, by less if the functions are undefined there. */
-function interiorPoint(model: Model, push: number): Point | undefined {
+function interiorPoint(model: Model, start: Float64Array, push: number, mayNudge = true): Point | undefined {
   const box = new Box(model), w = new Float64Array(model.n + model.m), point = model.point();
+  let cusp = false;
   for (let share = push; share > 1e-15; share /= 100) {
-    w.set(model.start);
+    w.set(start);
     box.push(w, share);
     point.x.set(w.subarray(0, model.n));
-    if (model.evaluate(point) && model.differentiate(point)) return point;
-    if (point.x.every((value, j) => value === model.start[j])) break;
+    cusp = model.evaluate(point);
+    if (cusp && model.differentiate(point)) return point;
+    if (point.x.every((value, j) => value === start[j])) break;
   }
+  return cusp && mayNudge ? interiorPoint(model, nudged(start), push, false) : undefined;
 }
 
 /** A barrier weight in keeping with how far a warm start is from optimal. */
@@ -32,10 +42,11 @@ function warmWeight(model: Model, { y, z }: Multipliers): number {
 export function startingState(
   model: Model,
   settings: SqpIpmSettings,
-  warmStart: Multipliers | undefined,
+  start: Float64Array,
+  warmStart?: Multipliers,
 ): { nlp: ScaledNlp; state: State } | undefined {
   const mu = settings.barrier ?? (warmStart ? warmWeight(model, warmStart) : COLD_WEIGHT);
-  const push = warmStart ? Math.min(COLD_PUSH, mu) : COLD_PUSH, raw = interiorPoint(model, push);
+  const push = warmStart ? Math.min(COLD_PUSH, mu) : COLD_PUSH, raw = interiorPoint(model, start, push);
   if (!raw) return undefined;
   const nlp = new ScaledNlp(model, gradientScaling(raw)), { merit, penalty } = settings;
   const state = new State(

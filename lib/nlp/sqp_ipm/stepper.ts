@@ -10,6 +10,8 @@ const MAX_CORRECTIONS = 4;
 /** After this many shortened steps in a row, a few full ones are taken on trust. */
 const WATCHDOG_TRIGGER = 10, WATCHDOG_STEPS = 3;
 const MAX_SOFT_STEPS = 10;
+/** This many line searches in a row that each keep less than the share CRAWL of their step count as a failure. */
+const MAX_CRAWLS = 15, CRAWL = 0.01;
 
 export class Stepper {
   /** The length of the last step. */
@@ -22,6 +24,7 @@ export class Stepper {
   readonly #residual: Float64Array;
   #shortened = 0;
   #softSteps = 0;
+  #crawls = 0;
   #watch: { from: Prediction; length: number; steps: number } | undefined;
   #saved: Iterate | undefined;
 
@@ -35,13 +38,14 @@ export class Stepper {
   /** For a new barrier weight, or after restoration. */
   reset(): void {
     this.#watch = undefined;
-    this.#shortened = this.#softSteps = 0;
+    this.#shortened = this.#softSteps = this.#crawls = 0;
     this.tiny = false;
   }
 
   /** Moves to the next iterate. False if no acceptable one was found. */
   advance(): boolean {
     const { state, subproblem } = this, step = this.#step;
+    if (this.#crawls >= MAX_CRAWLS) return false;
     state.curvature.evaluate(state.current.point, state.current.y);
     if (state.settings.innerIterations > 1 && !this.#watch && subproblem.solve(step) && this.#search(false)) {
       return true;
@@ -76,6 +80,7 @@ export class Stepper {
     acceptance.commit(from, alpha, state.merit(state.trial));
     this.#shortened = trials > 1 && taken === step ? this.#shortened + 1 : 0;
     this.#softSteps = 0;
+    this.#crawls = alpha < CRAWL * longest && from.theta > 0 ? this.#crawls + 1 : 0;
     return this.#take(length);
   }
 
@@ -124,7 +129,8 @@ export class Stepper {
 
   #retreat(): boolean {
     this.state.current.assign(this.#saved!);
-    this.reset();
+    this.#watch = undefined;
+    this.#shortened = 0;
     return this.advance();
   }
 
