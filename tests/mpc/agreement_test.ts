@@ -6,6 +6,7 @@ import { asColumn } from "../../lib/linalg/dense/blocks.ts";
 import { axpy, dot, maxNorm } from "../../lib/linalg/vector.ts";
 import { type OcpQpOptions, type OcpQpResult, solveOcpQp } from "../../lib/mpc/mod.ts";
 import { holds, seeds } from "../support/property.ts";
+import { inOtherUnits } from "./rescaled.ts";
 import { type Features, randomProblem, stackedQp, stackedRows, stackPlan } from "./random_problem.ts";
 
 /** Checks an answer or a certificate on the stacked data alone. */
@@ -41,7 +42,17 @@ const variants: [string, OcpQpOptions, Features, number][] = [
   ["the dense mode", { linearSolver: "dense" }, {}, 20],
   ["the preconditioned dense mode", { linearSolver: "dense", preconditioner: true }, {}, 20],
   ["the condensed mode", { linearSolver: "condensed" }, {}, 20],
+  ["projected CG", { method: "projected-cg" }, {}, 80],
+  ["projected CG on stage blocks", { method: "projected-cg", projection: "blocks" }, {}, 20],
+  ["horizon splitting", { method: "horizon-splitting" }, { coupling: false }, 80],
 ];
+
+Deno.test("units that spread over eight orders of magnitude do not hide infeasibility", () => {
+  for (const seed of [55, 81, 207, 302, 471]) {
+    const { plain, rescaled } = inOtherUnits(new Random(seed), 8);
+    assertEquals([solveOcpQp(plain).status, solveOcpQp(rescaled).status], ["infeasible", "infeasible"]);
+  }
+});
 
 for (const [name, options, features, runs] of variants) {
   Deno.test(`${name} proves its answer, and agrees with solveQp on the stacked problem`, () => {
@@ -55,6 +66,7 @@ for (const [name, options, features, runs] of variants) {
           assertAlmostEquals(result.objective, reference.objective, 1e-6 * (1 + Math.abs(reference.objective)));
         }
         assertProved(drawn, result);
+        if (result.status === "solved") assertEquals(result.method, options.method ?? "riccati-ipm");
         seen.add(result.status);
       }),
       runs,

@@ -3,11 +3,13 @@ import { Point } from "../../convex/interior/point.ts";
 import { type Assessment, iterate, stalledOutcome } from "../../convex/interior/termination.ts";
 import type { Run } from "../../core/run.ts";
 import type { Outcome } from "../../core/status.ts";
+import { withScratch } from "../../linalg/kernels/workspace.ts";
 import { axpy, maxNorm } from "../../linalg/vector.ts";
 import type { RecursionOptions } from "../riccati/recursion.ts";
 import { StageOperators } from "../stage/operators.ts";
 import { createPoint, type StagePoint, type StageQp } from "../stage/qp.ts";
 import type { OcpQpRow, StageOutcome, StageSolver } from "../stage/solver.ts";
+import { chooseUnits, fromUnits, inUnits } from "../stage/units.ts";
 import { CoupledKkt } from "./coupled_kkt.ts";
 import { StageJudge } from "./judge.ts";
 import { RiccatiKkt, type StageKkt } from "./kkt.ts";
@@ -25,6 +27,8 @@ export interface StageInteriorOptions extends RecursionOptions {
   conditioning?: boolean;
   /** Takes the start, the step rule and the stopping test from Wahlgreen and Jørgensen. */
   paperRules?: boolean;
+  /** Leaves out the last attempt after a breakdown, which rescales the variables. */
+  keepUnits?: boolean;
 }
 
 /** All that depends on which bounds are finite. */
@@ -102,7 +106,26 @@ export class StageInteriorPoint implements StageSolver {
       outcome = this.#iterate(machinery, run, COLD_PATIENCE);
     }
     if (UNDECIDED.includes(outcome.status)) outcome = this.#retryEmbedded(machinery, run);
-    return this.#conclude(machinery, outcome, judge.assess(loop));
+    const ended = this.#conclude(machinery, outcome, judge.assess(loop));
+    if (ended.status !== "breakdown" || this.options.kkt || this.options.keepUnits) return ended;
+    return this.#retryInOtherUnits(machinery, run) ?? ended;
+  }
+
+  /** The last resort. An answer is judged again in the caller's units; a certificate holds in any. */
+  #retryInOtherUnits(machinery: Machinery, run: Run<OcpQpRow>): StageOutcome | undefined {
+    const { qp } = this, units = chooseUnits(qp);
+    return withScratch((workspace) => {
+      const solver = new StageInteriorPoint(inUnits(qp, units), { workspace, keepUnits: true });
+      const outcome = solver.solve(run), { point } = solver;
+      fromUnits(qp, units, point);
+      const assessment = this.#assess(machinery, point);
+      if (outcome.certificate) {
+        fromUnits(qp, units, outcome.certificate);
+        return { ...this.#conclude(machinery, outcome, assessment), certificate: outcome.certificate };
+      }
+      const earned = stalledOutcome(errorOf(assessment), run.settings.tolerance);
+      return earned.status === "breakdown" ? undefined : this.#conclude(machinery, earned, assessment);
+    });
   }
 
   #prepare(): Machinery {
