@@ -61,6 +61,11 @@ export class RiccatiRecursion {
     if (!part || part === "rows") this.#table.loadRows(stages);
   }
 
+  /** Overwrites a row of [C D] at stage k by that stage's part of z. The stage must have a `Matrix` C of its own. */
+  loadRow(k: number, row: number, z: Float64Array): void {
+    this.#table.loadRow(k, row, z);
+  }
+
   /**
    * Factors with the added diagonal d and row weights w, each zero if left out. Returns the number of pivots that were
    * not positive and were replaced, so 0 means that the problem is strictly convex. With a preconditioner only zero

@@ -114,6 +114,12 @@ export class StageTable {
     }
   }
 
+  loadRow(k: number, row: number, z: Float64Array): void {
+    const { f64, i32 } = this.workspace, { variableStart } = this.layout, first = variableStart[k];
+    const at = (i32[this.start + FIELDS * k + ROWS] >>> 3) + row * this.#strides[k];
+    for (let j = first; j < variableStart[k + 1]; j++) f64[at + j - first] = z[j];
+  }
+
   /** A diagonal block of the factors of stage k, with its upper triangle mirrored. */
   factorBlock(k: number, first: number, size: number): Matrix {
     const block = new Matrix(size, size), ld = this.#strides[k], at = this.#homes[k] + first * (ld + 1);

@@ -12,6 +12,7 @@ export class AbsoluteRows {
   readonly slope: Float64Array;
   /** Σ₊Σ₋ / (Σ₊ + Σ₋): how fast v falls with σ. */
   readonly compliance: Float64Array;
+  readonly #given: Float64Array;
   readonly #ratios: Float64Array;
 
   /** Pair j has the rows `start` + 2j and the next. */
@@ -19,14 +20,16 @@ export class AbsoluteRows {
     this.curvature = new Float64Array(count);
     this.slope = new Float64Array(count);
     this.compliance = new Float64Array(count);
-    this.#ratios = cone.ratios.subarray(start - cone.start);
+    this.#given = cone.ratios.subarray(start - cone.start);
+    this.#ratios = new Float64Array(2 * count);
   }
 
-  /** Reads the cone's scaling. */
-  update(): void {
-    const { curvature, slope, compliance } = this, ratios = this.#ratios;
+  /** Reads the cone's scaling, and adds `slack` to each ratio to bound the weights. */
+  update(slack = 0): void {
+    const { curvature, slope, compliance } = this, given = this.#given, ratios = this.#ratios;
     for (let j = 0; j < this.count; j++) {
-      const plus = ratios[2 * j], minus = ratios[2 * j + 1], inverse = 1 / (plus + minus);
+      const plus = ratios[2 * j] = given[2 * j] + slack, minus = ratios[2 * j + 1] = given[2 * j + 1] + slack;
+      const inverse = 1 / (plus + minus);
       curvature[j] = 4 * inverse;
       slope[j] = (plus - minus) * inverse;
       compliance[j] = plus * minus * inverse;

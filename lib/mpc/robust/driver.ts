@@ -15,6 +15,8 @@ export interface RobustSystem extends NewtonSystem {
   readonly inequalities: NonnegativeCone;
   /** Whether `solve` refines its answers. */
   careful: boolean;
+  /** Whether `factor` regularises, if it can. Either choice stalls on some problems that the other solves. */
+  regularized?: boolean;
 }
 
 /** What the driver needs to know besides the system. */
@@ -104,9 +106,12 @@ export function drive(system: RobustSystem, plan: Plan, run: Run<InteriorPointRo
     const [x, y] = [point.x, point.y].map((vector) => vector.map((entry) => entry / point.tau));
     return { outcome, x, y, residuals: { primal, dual, gap } };
   };
-  const first = attempt(false);
-  if (!stalled(first.outcome)) return first;
-  return better(first, attempt(true));
+  let ending = attempt(false);
+  if (stalled(ending.outcome) && system.regularized !== undefined) {
+    system.regularized = !system.regularized;
+    ending = better(ending, attempt(false));
+  }
+  return stalled(ending.outcome) ? better(ending, attempt(true)) : ending;
 }
 
 export function stalled({ status }: Outcome): boolean {

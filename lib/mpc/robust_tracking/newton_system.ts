@@ -1,11 +1,17 @@
 // The Newton system (23) of Vandenberghe, Boyd and Nouralishahi, reduced to the LQ problem (25) and its border (19).
+import { columnNorms } from "../../linalg/dense/qr.ts";
 import type { Workspace } from "../../linalg/kernels/workspace.ts";
 import { axpy } from "../../linalg/vector.ts";
 import { Refinement } from "../interior/refinement.ts";
 import { AbsoluteRows } from "../robust/absolute_rows.ts";
 import type { RobustSystem } from "../robust/driver.ts";
+import { unitsOf } from "./plan.ts";
 import type { Tracking } from "./problem.ts";
 import { TrackingProgram } from "./program.ts";
+
+// When inputs outnumber the weighted outputs, Rₑ is singular but for the barrier, which rounding swamps near the
+// solution. Regularising caps the weights of the outputs, and gives each input a share of the heaviest.
+const LEAST_RATIO = 1e-6, DAMPING = 2e-14;
 
 /**
  * At each time the bounds v₀ = w − Σ vᵢ, v₁, …, v_p add up to w. Eliminating them leaves the multipliers of the first
@@ -13,6 +19,7 @@ import { TrackingProgram } from "./program.ts";
  */
 export class TrackingSystem extends TrackingProgram implements RobustSystem {
   careful = false;
+  regularized: boolean;
   readonly #pairs: AbsoluteRows;
   readonly #refinement: Refinement;
   readonly #theta: Float64Array;
@@ -23,12 +30,20 @@ export class TrackingSystem extends TrackingProgram implements RobustSystem {
   readonly #border: Float64Array;
   readonly #borderCostates: Float64Array;
   #borderPivot = 1;
+  readonly #leastRatio: number;
+  /** ‖cᵢ‖², and the same for the columns of B. */
+  readonly #outputSquares: Float64Array;
+  readonly #inputSquares: Float64Array;
 
-  constructor(problem: Tracking, workspace?: Workspace) {
+  constructor(problem: Tracking, workspace: Workspace) {
     super(problem, workspace);
     const N = this.layout.horizon;
     this.#pairs = new AbsoluteRows(this.inequalities, this.firstPair, N * (this.p + 1));
     this.#refinement = new Refinement(this);
+    this.#outputSquares = columnNorms(problem.C.transpose()).map((size) => size * size);
+    this.#inputSquares = columnNorms(problem.B).map((size) => size * size);
+    this.regularized = problem.B.cols > problem.C.rows;
+    this.#leastRatio = LEAST_RATIO * (problem.objective === "quadratic" ? 1 : unitsOf(problem)[0]);
     this.#theta = new Float64Array(N);
     this.#f = new Float64Array(N);
     this.#weights = new Float64Array(this.values.length);
@@ -43,38 +58,61 @@ export class TrackingSystem extends TrackingProgram implements RobustSystem {
   }
 
   factor(): boolean {
-    const { layout, stages, recursion, places, p, inequalities: { ratios }, problem: { C } } = this;
+    const { layout, recursion, values, z, rows, places, p, inequalities: { ratios } } = this;
     const pairs = this.#pairs, { curvature, slope, compliance } = pairs, weights = this.#weights.fill(0);
-    pairs.update();
+    pairs.update(this.regularized ? this.#leastRatio : 0);
+    values.fill(0);
     for (let i = 0; i < places.length; i++) weights[places[i]] += 1 / ratios[i];
-    // Q(t) of (26) is Σ curvatureᵢ cᵢcᵢᵀ + θ eeᵀ, which the recursion takes as weighted rows.
-    for (let t = 0, pair = 0; t < layout.horizon; t++, pair += p + 1) {
-      const first = layout.variableCount + layout.rowStart[t + 1], { rows: height, data } = stages[t + 1].C!;
-      let total = 0;
-      for (let i = 0; i <= p; i++) {
-        weights[first + i] = curvature[pair + i];
-        total += compliance[pair + i];
+    // Q(t) of (26) is Σ curvatureᵢ cᵢcᵢᵀ + θ eeᵀ with e = Σ slopeᵢ cᵢ, which the recursion takes as weighted rows.
+    let heaviest = 0;
+    for (let t = 0, pair = 0; t < layout.horizon; t++) {
+      const first = layout.rowStart[t + 1], firstWeight = z.length + first;
+      let total = 0, load = 0, alongE = 0;
+      for (let i = 0; i <= p; i++, pair++) {
+        rows[first + i] = slope[pair];
+        weights[firstWeight + i] = curvature[pair];
+        total += compliance[pair];
+        load += curvature[pair] * this.#outputSquares[i];
+        alongE += slope[pair] * slope[pair] * this.#outputSquares[i];
       }
       const theta = this.#theta[t] = 1 / total;
-      weights[first + p + 1] = theta * this.#share(theta);
-      for (let j = 0, entries = C.data, k = 0; j < C.cols; j++) {
-        let e = 0;
-        for (let i = 0; i <= p; i++) e += slope[pair + i] * entries[k++];
-        data[p + 1 + j * height] = e;
+      weights[firstWeight + p + 1] = theta * this.#share(theta);
+      heaviest = Math.max(heaviest, load + weights[firstWeight + p + 1] * alongE);
+    }
+    for (let t = 0; this.regularized && t < layout.horizon; t++) {
+      for (let j = 0, u = layout.inputStart(t); j < layout.inputs[t]; j++) {
+        weights[u + j] += DAMPING * heaviest * this.#inputSquares[j];
       }
     }
-    recursion.load(stages, "rows");
-    recursion.factor(weights.subarray(0, layout.variableCount), weights.subarray(layout.variableCount));
+    this.stageRows.addTransposed(rows, z);
+    for (let t = 1; t <= layout.horizon; t++) recursion.loadRow(t, p + 1, z);
+    recursion.factor(weights.subarray(0, z.length), weights.subarray(z.length));
     return this.strideW > 0 || this.#solveBorder();
   }
 
+  /** Solves the LQ problem whose linear term is in `values`, and leaves its variables and rows there. */
+  #solveLq(offsets: Float64Array | undefined, costates: Float64Array): void {
+    const { layout: { horizon, rowStart }, z, rows, p } = this, { slope } = this.#pairs;
+    for (let t = 1, pair = 0; t <= horizon; t++) {
+      const first = rowStart[t], alongE = rows[first + p + 1];
+      for (let i = 0; i <= p; i++) rows[first + i] += slope[pair++] * alongE;
+    }
+    this.stageRows.addTransposed(rows, z);
+    this.recursion.solve(z, offsets, z, costates);
+    this.stageRows.multiply(z, rows);
+    for (let t = 1, pair = 0; t <= horizon; t++) {
+      const first = rowStart[t];
+      let alongE = 0;
+      for (let i = 0; i <= p; i++) alongE += slope[pair++] * rows[first + i];
+      rows[first + p + 1] = alongE;
+    }
+  }
+
   #solveBorder(): boolean {
-    const { layout, recursion, values, z, rows, p } = this, weights = this.#weights;
+    const { layout, values, rows, p } = this, weights = this.#weights;
     values.fill(0);
     for (let t = 0; t < layout.horizon; t++) rows[layout.rowStart[t + 1] + p + 1] = this.#theta[t];
-    recursion.addRowsTransposed(rows, z);
-    recursion.solve(z, undefined, z, this.#borderCostates);
-    recursion.multiplyRows(z, rows);
+    this.#solveLq(undefined, this.#borderCostates);
     this.#border.set(values);
     // The pivot γ + dᵀx of (19) cancels near the solution. It is also this sum of squares, which does not.
     for (let t = 0; t < layout.horizon; t++) rows[layout.rowStart[t + 1] + p + 1] += 1;
@@ -90,12 +128,10 @@ export class TrackingSystem extends TrackingProgram implements RobustSystem {
   }
 
   solveOnce(x: Float64Array, y: Float64Array): void {
-    const { layout, recursion, z, rows, values, p } = this, costates = y.subarray(0, layout.stateCount);
+    const { layout, rows, values, p } = this, costates = y.subarray(0, layout.stateCount);
     this.#reduce(x, y);
-    recursion.addRowsTransposed(rows, z);
     for (let i = 0; i < costates.length; i++) costates[i] = -costates[i];
-    recursion.solve(z, costates, z, costates);
-    recursion.multiplyRows(z, rows);
+    this.#solveLq(costates, costates);
     let peak = 0;
     if (this.strideW === 0) {
       for (let t = 0; t < layout.horizon; t++) {

@@ -17,7 +17,7 @@ export function trajectoryOf(program: TrackingProgram, z: Float64Array): { x: Fl
 }
 
 /** Typical sizes of the output error, of a state and of each input. */
-function unitsOf({ B, C, x0, target, inputs: { lower, upper } }: Tracking): [number, number, Float64Array] {
+export function unitsOf({ B, C, x0, target, inputs: { lower, upper } }: Tracking): [number, number, Float64Array] {
   const gain = norm(C.data) || 1, effects = columnNorms(B);
   const forced = maxNorm(effects.map((effect, j) => effect * Math.max(0, lower[j], -upper[j])));
   const output = Math.max(maxNorm(target), gain * maxNorm(x0), gain * forced) || 1, state = output / gain;

@@ -2,12 +2,14 @@
 import { NonnegativeCone } from "../../convex/interior/nonnegative_cone.ts";
 import { fromBlocks, setBlock } from "../../linalg/dense/blocks.ts";
 import { identity, zeros } from "../../linalg/dense/build.ts";
+import { Matrix } from "../../linalg/dense/matrix.ts";
 import type { Workspace } from "../../linalg/kernels/workspace.ts";
 import { StageLayout } from "../riccati/layout.ts";
 import { RiccatiRecursion } from "../riccati/recursion.ts";
 import type { StageMatrices } from "../riccati/table.ts";
 import { type Side, sidesOf } from "../robust/sides.ts";
 import type { Tracking } from "./problem.ts";
+import { StageRows } from "./stage_rows.ts";
 
 /**
  * From t = 1 on, a stage's rows are c, c₁, …, c_p and one that each factorisation fills. With slew limits, a stage that
@@ -20,15 +22,21 @@ function makeStages({ A, B, C, target, inputHorizon: M, slew }: Tracking): [Stag
   )));
   const carrying = slew && { A: fromBlocks([[A, 0], [0, zeros(m)]]), B: fromBlocks([[B], [I]]) };
   const lastInput = { A: slew ? fromBlocks([[A, zeros(n, m)]]) : A, B };
-  const stages = layout.rows.map((rows, t) => {
-    const dynamics = t >= M ? { A } : carrying && t < M - 1 ? carrying : lastInput;
-    const stage: StageMatrices = { ...dynamics, C: zeros(rows, layout.states[t]) };
-    if (t > 0) setBlock(stage.C!, 0, 0, C);
+  const rowsAt = (t: number): StageMatrices => {
+    const rows = layout.rows[t], onStates = zeros(rows, layout.states[t]), onInputs = zeros(rows, layout.inputs[t]);
+    if (t > 0) setBlock(onStates, 0, 0, C);
     if (carried(t)) {
-      setBlock(stage.C!, rows - m, n, I.times(-1));
-      setBlock(stage.D = zeros(rows, m), rows - m, 0, I);
+      setBlock(onStates, rows - m, n, I.times(-1));
+      setBlock(onInputs, rows - m, 0, I);
     }
-    return stage;
+    return { C: onStates, D: onInputs };
+  };
+  const [first, driven, free] = [0, 1, N].map(rowsAt);
+  const stages = layout.rows.map((rows, t): StageMatrices => {
+    const dynamics = t >= M ? { A, B } : carrying && t < M - 1 ? carrying : lastInput;
+    const { C, D } = t === 0 ? first : t < M ? driven : free;
+    // A distinct object keeps the recursion from sharing one copy between stages.
+    return { A: dynamics.A, B: t < M ? dynamics.B : undefined, C: new Matrix(rows, C!.cols, C!.data), D };
   });
   return [layout, stages];
 }
@@ -61,7 +69,6 @@ function listSides({ A, B, inputHorizon: M, inputs, states, slew }: Tracking, la
  */
 export class TrackingProgram {
   readonly layout: StageLayout;
-  readonly stages: StageMatrices[];
   readonly recursion: RiccatiRecursion;
   readonly sides: Side[];
   readonly inequalities: NonnegativeCone;
@@ -72,6 +79,7 @@ export class TrackingProgram {
   /** How far the w of one time lies from that of the time before. */
   readonly strideW: number;
   readonly firstPair: number;
+  protected readonly stageRows: StageRows;
   protected readonly places: Int32Array;
   protected readonly signs: Float64Array;
   /** A value for each stage variable and row, and views of those two parts. */
@@ -79,8 +87,10 @@ export class TrackingProgram {
   protected readonly z: Float64Array;
   protected readonly rows: Float64Array;
 
-  constructor(readonly problem: Tracking, workspace?: Workspace) {
-    const [layout, stages] = [this.layout, this.stages] = makeStages(problem);
+  constructor(readonly problem: Tracking, workspace: Workspace) {
+    const [layout, stages] = makeStages(problem);
+    this.layout = layout;
+    this.stageRows = new StageRows(problem, layout, workspace);
     const { target, x0, slew, objective } = problem, N = target.length, p = this.p = problem.C.rows - 1;
     this.recursion = new RiccatiRecursion(layout, { workspace });
     this.recursion.load(stages);
@@ -116,7 +126,7 @@ export class TrackingProgram {
     const { layout, recursion, values, z, rows, places, signs, p, firstW, strideW } = this;
     z.set(x.subarray(0, z.length));
     recursion.multiplyDynamics(z, out);
-    recursion.multiplyRows(z, rows);
+    this.stageRows.multiply(z, rows);
     for (let i = 0, row = layout.stateCount; i < places.length; i++) out[row++] = signs[i] * values[places[i]];
     for (let t = 0, row = this.firstPair, v = z.length; t < layout.horizon; t++, row += 2 * (p + 1)) {
       const first = layout.rowStart[t + 1];
@@ -145,7 +155,7 @@ export class TrackingProgram {
         if (i > 0) out[v++] = sum - y[row] - y[row + 1];
       }
     }
-    recursion.addRowsTransposed(rows, z);
+    this.stageRows.addTransposed(rows, z);
     out.set(z);
   }
 }

@@ -2,6 +2,7 @@ import { assert, assertAlmostEquals, assertEquals, assertStringIncludes, assertT
 import * as fc from "fast-check";
 import { Check } from "../../../lib/core/check.ts";
 import { Random } from "../../../lib/core/random.ts";
+import { Workspace } from "../../../lib/linalg/kernels/workspace.ts";
 import { solveRobustTracking, worstCaseTracking } from "../../../lib/mpc/mod.ts";
 import { TrackingSystem } from "../../../lib/mpc/robust_tracking/newton_system.ts";
 import { readTracking } from "../../../lib/mpc/robust_tracking/problem.ts";
@@ -102,7 +103,11 @@ Deno.test("every objective and constraint agrees with the program over all corne
 Deno.test("one structured solve satisfies the whole Newton system", () => {
   holds(
     fc.property(seeds, (seed) => {
-      const system = new TrackingSystem(readTracking(new Check("test"), { ...randomProblem(seed), uLower: -1 }));
+      const system = new TrackingSystem(
+        readTracking(new Check("test"), { ...randomProblem(seed), uLower: -1 }),
+        new Workspace(),
+      );
+      system.regularized = false;
       assert(newtonError(system, new Random(seed)) < 1e-10);
     }),
     20,
@@ -153,6 +158,17 @@ Deno.test("a long horizon takes few iterations", () => {
   const problem = randomRobustTracking({ states: 5, inputs: 2, horizon: 2000 }), result = solveRobustTracking(problem);
   assert(result.status === "solved" && result.iterations <= 50);
   assertAlmostEquals(worstCaseTracking(problem, result.u).objective, result.objective, 1e-7);
+});
+
+Deno.test("inputs that outnumber the outputs, bounded or not, do not stall the method", () => {
+  for (const objective of ["peak", "l1", "quadratic"] as const) {
+    const problem = { ...randomRobustTracking({ states: 10, inputs: 5, horizon: 100 }), uncertainty: [], objective };
+    const target = worstCaseTracking(problem, gaussian(new Random(1), 50, 5, 0.2)).nominalOutput;
+    const reachable = solveRobustTracking({ ...problem, target }), bounded = solveRobustTracking(problem);
+    const free = solveRobustTracking({ ...problem, uLower: -Infinity, uUpper: Infinity });
+    assertEquals([reachable.status, bounded.status, free.status], ["solved", "solved", "solved"]);
+    assert(reachable.objective < 1e-8 && free.objective <= bounded.objective * (1 + 1e-8));
+  }
 });
 
 Deno.test("a certificate names the bounds that conflict", () => {
