@@ -2,12 +2,13 @@ import { type BoundLike, Check, type VectorLike } from "../core/check.ts";
 import { resolveOptions, type SolverOptions } from "../core/options.ts";
 import { Run } from "../core/run.ts";
 import { DIFFERENCE_SCHEMES } from "../smooth/differences.ts";
-import { chooseMethod } from "./choice.ts";
+import { chooseMethod, fallbacks } from "./choice.ts";
+import { type Attempt, solveInTurn } from "./fallback.ts";
 import { type AnyNlpMethod, METHODS, type NlpMethods } from "./methods.ts";
 import type { NonlinearProgram } from "./problem.ts";
 import type { NlpResult, NlpRow } from "./result.ts";
 import type { DerivativeSettings } from "./shared/derivatives.ts";
-import { finish } from "./shared/finish.ts";
+import { finish, verdictOn } from "./shared/finish.ts";
 import type { NlpContext } from "./shared/method.ts";
 import { Model } from "./shared/model.ts";
 import { readProblem } from "./shared/read_problem.ts";
@@ -28,7 +29,7 @@ export interface NlpWarmStart {
 
 /** The options that every method of {@linkcode solveNlp} takes. Each has more, and its own default `maxIterations`. */
 export interface NlpOptions<Method extends keyof NlpMethods = keyof NlpMethods> extends SolverOptions<NlpRow> {
-  /** Left out, it is chosen from the problem, and the result says which. */
+  /** Left out, it is chosen from the problem, others are tried if it fails, and the result says which it is from. */
   method?: Method;
   /** The largest error in a value v of the functions, as a share of max(1, |v|). @default {0} */
   noise?: number;
@@ -87,18 +88,28 @@ export function solveWith(
   );
   const method = methods[name], defaults = { tolerance: 1e-6, maxIterations: method.maxIterations };
   const settings = resolveOptions(check, options, defaults, [...COMMON, ...method.optionNames]);
-  const own = method.configure(check, options as never),
-    differences = { ...method.differences, ...readDifferences(check, options, n) };
+  const own = method.configure(check, options as never), differences = readDifferences(check, options, n);
   if (warmStart !== undefined) statement.start = check.vector("warmStart.x", check.fields("warmStart", warmStart).x, n);
-  const run = new Run<NlpRow>(name, settings);
+  const later = (options.method ?? "automatic") === "automatic" ? fallbacks(methods, statement, noise) : [];
+  const eachItsOwnLimit = later.length > 0 && options.maxIterations === undefined;
+  const run = new Run<NlpRow>(name, eachItsOwnLimit ? { ...settings, maxIterations: Infinity } : settings);
   const model = new Model(check, statement, { tolerance: settings.tolerance, noise, differences, afterBatch });
-  const answer = method.solve({
-    model,
-    run,
-    options: own,
-    warmStart: warmStart && readWarmStart(check, warmStart, model, name),
+  const common = { ...model.differences };
+  const attempt = (name: string, options: unknown): Attempt => ({
+    method: name,
+    maxIterations: methods[name].maxIterations,
+    solve(run) {
+      for (const key of Object.keys(model.differences)) Reflect.deleteProperty(model.differences, key);
+      Object.assign(model.differences, common, methods[name].differences, differences);
+      const warm = warmStart && readWarmStart(check, warmStart, model, name);
+      return verdictOn(model, methods[name].solve({ model, run, options, warmStart: warm }));
+    },
   });
-  return finish(model, run, name, answer);
+  const first = attempt(name, own);
+  if (later.length === 0) return finish(model, run, name, first.solve(run));
+  const rest = later.map(([name, options = {}]) => attempt(name, methods[name].configure(check, options as never)));
+  const chosen = solveInTurn(run, [first, ...rest]);
+  return finish(model, run, chosen.method, chosen.verdict);
 }
 
 /**

@@ -88,13 +88,18 @@ function judge(model: Model, claim: Outcome, { point, residuals, fault }: Examin
   return { status: earned, message: `${reason}; ${remains}` };
 }
 
+/** An answer after the final check. */
+export interface Verdict extends Outcome {
+  point: Point;
+  residuals: KktResiduals;
+  feasible: boolean;
+  y: Float64Array;
+  z: Float64Array;
+  details: unknown;
+}
+
 /** Evaluates a method's answer afresh, settles the status, and falls back on the best feasible point if that is better. */
-export function finish<Details>(
-  model: Model,
-  run: Run<NlpRow>,
-  method: string,
-  answer: NlpAnswer<Details>,
-): NlpResult<Details> {
+export function verdictOn(model: Model, answer: NlpAnswer): Verdict {
   const { y = new Float64Array(model.m), z = new Float64Array(model.n) } = answer;
   model.sharpenDifferences();
   let examined = examine(model, answer.x, y, z), outcome = judge(model, answer, examined);
@@ -103,17 +108,23 @@ export function finish<Details>(
     examined = examine(model, best.x, y, z);
     outcome = { status: outcome.status, message: `${outcome.message}. The best feasible point seen is returned` };
   }
-  const { x, f, c } = examined.point, { evaluations, ...counts } = model.counts;
-  return run.finish(outcome, examined.residuals, {
+  const { point, residuals } = examined, { status, message } = outcome, { details } = answer;
+  const feasible = residuals.feasibility <= model.settings.tolerance;
+  return { status, message, point, residuals, feasible, y: model.kkt.y.slice(), z: model.kkt.z.slice(), details };
+}
+
+export function finish(model: Model, run: Run<NlpRow>, method: string, verdict: Verdict): NlpResult {
+  const { point: { x, f, c }, y, z, details } = verdict, { evaluations, ...counts } = model.counts;
+  return run.finish(verdict, verdict.residuals, {
     method,
     objective: model.sign * f + 0,
     x,
     values: Object.fromEntries(model.names.map((name, j) => [name, x[j]])),
     constraints: c,
-    y: model.kkt.y,
-    z: model.kkt.z,
+    y,
+    z,
     evaluations,
     counts,
-    details: answer.details,
+    details,
   });
 }

@@ -104,6 +104,7 @@ export function readFormulaForm(check: Check, problem: FormulaNlp): Statement & 
       }),
       ...safe.length > 0 && { safeSet: { constraints: evaluator({ graph, variables, outputs: bodies(safe) }) } },
     }),
+    secondDerivatives: true,
     knownRows: rows.length + safe.length,
     safeSet: safe.length === 0
       ? undefined

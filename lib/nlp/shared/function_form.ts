@@ -146,6 +146,7 @@ export function readFunctionForm(check: Check, problem: FunctionNlp): Statement 
     integer: Int32Array.from(new Set(integer)).sort(),
     maximize: !!maximize,
     knownRows,
+    secondDerivatives: !safeSet && (!!hessian || (!!goal && (!constraints || bodies?.variables === goal.variables))),
     safeSet,
     functions,
   };

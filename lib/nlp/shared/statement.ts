@@ -34,6 +34,8 @@ export interface Statement {
   maximize: boolean;
   /** The rows that can be counted without calling anything. */
   knownRows: number;
+  /** Whether `functions` will come with a Hessian. */
+  secondDerivatives: boolean;
   /** These two may call the user's functions at `start` to learn their sizes. */
   safeSet?(start: Float64Array): SafeRows;
   functions(start: Float64Array): Functions;

@@ -11,6 +11,8 @@ import type { SqpIpmSettings } from "./options.ts";
 
 /** A product of gap and multiplier stays within this factor of μ. */
 const SPREAD = 1e10;
+/** Multipliers this many times the gradient are taken to diverge. */
+const RUNAWAY = 1e6;
 
 /** An iterate with the problem's values there. */
 export class Iterate extends PrimalDual {
@@ -55,6 +57,7 @@ export class State {
   mu = 0.1;
   /** The relative error in values of the objective. */
   precision = 10 * Number.EPSILON;
+  #runaway = false;
   readonly #work: Float64Array;
   readonly #rows: Float64Array;
 
@@ -79,7 +82,10 @@ export class State {
   get rowShift(): number {
     const { regularization } = this.settings;
     if (regularization === "violation") return 1e-6 * Math.min(1, maxNorm(this.current.r));
-    return regularization === "automatic" ? 0 : regularization;
+    if (regularization !== "automatic") return regularization;
+    // Where the rows and bounds leave no interior, the multipliers have no limit unless their steps are damped.
+    this.#runaway ||= maxNorm(this.current.y) > RUNAWAY * Math.max(100, maxNorm(this.current.point.g));
+    return this.#runaway ? 1e-8 * this.mu ** 0.25 : 0;
   }
 
   merit({ r, point, barrier }: Iterate): Merit {
