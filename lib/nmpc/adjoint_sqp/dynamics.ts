@@ -11,9 +11,8 @@ import { addTransposeTimes } from "./rank_one.ts";
 /** The linear models of all intervals, which follow one point. */
 export class LinearizedDynamics {
   readonly intervals: Interval[];
-  /** Whether the last `linearize` started afresh, and how many have. */
+  /** Whether the last `linearize` started afresh. */
   fresh = false;
-  resets = 0;
   #shifted = false;
   readonly #w: Float64Array[];
   readonly #y: Float64Array[];
@@ -37,7 +36,6 @@ export class LinearizedDynamics {
     const shifted = this.#shifted;
     this.#shifted = false;
     this.fresh = afresh;
-    if (afresh) this.resets++;
     for (let k = 0; k < intervals.length; k++) {
       const interval = intervals[k], w = this.#w[k], lambda = this.#y[k + 1], last = this.#parameters[k];
       // The last interval has jumped by a whole stage, too far for a secant to say much about its end.

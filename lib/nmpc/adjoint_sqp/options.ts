@@ -15,7 +15,7 @@ export interface AdjointSqpOptions {
   skipThreshold?: number;
   /**
    * The Hessian of each stage. "adaptive" starts with Gauss–Newton and adds second derivatives once progress is slow. It
-   * is the default with exact Jacobians and a line search; otherwise the default is "gauss-newton".
+   * is the default with a line search; otherwise the default is "gauss-newton".
    */
   hessian?: "adaptive" | "gauss-newton" | "exact" | "sr1" | "bfgs";
   /** Keeps the collocation variables as unknowns, with one Newton step on them per iteration. @default {false} */
@@ -51,7 +51,7 @@ export function resolveSqpOptions(check: Check, form: OcpForm, options: AdjointS
     realTime = check.boolean("realTime", options.realTime ?? false);
   const lineSearch = check.boolean("lineSearch", options.lineSearch ?? !(realTime || dense));
   const lifted = check.boolean("lifted", options.lifted ?? false);
-  const fallback = jacobian === "exact" && lineSearch && !lifted ? "adaptive" : "gauss-newton";
+  const fallback = lineSearch ? "adaptive" : "gauss-newton";
   const hessians = ["adaptive", "gauss-newton", "exact", "sr1", "bfgs"] as const;
   const hessian = check.choice("hessian", options.hessian ?? fallback, hessians);
   if (lineSearch && (realTime || dense)) {
