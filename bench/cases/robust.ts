@@ -1,5 +1,4 @@
 // How the two robust solvers grow with the horizon, and the Schur-complement method beside the paper's baselines.
-import process from "node:process";
 import { Check } from "../../lib/core/check.ts";
 import type { SolverResult } from "../../lib/core/mod.ts";
 import { Workspace } from "../../lib/linalg/kernels/workspace.ts";
@@ -16,18 +15,10 @@ function solved<Result extends SolverResult>(result: Result): Result {
   return result;
 }
 
-function cpuSeconds(): number {
-  const { user, system } = process.cpuUsage();
-  return (user + system) / 1e6;
-}
-
-/** The iterations of a solve, and the median over them of the time for one, which leaves out the set-up. */
-function measure(solve: (onIteration: () => void) => SolverResult): { iterations: number; seconds: number } {
-  const marks: number[] = [], { iterations, history } = solved(solve(() => void marks.push(cpuSeconds())));
-  // The processor's clock is coarse, and the wall clock counts other processes: each only ever overstates its part.
-  const wall = history.slice(1).map((row, k) => row.seconds - history[k].seconds).sort((a, b) => a - b);
-  const median = wall[wall.length >> 1], mean = (marks.at(-1)! - marks[0]) / iterations;
-  return { iterations, seconds: median > 2e-3 ? Math.min(median, mean) : median };
+/** The iterations of a solve and the time of the fastest, which leaves out the set-up and most of any other load. */
+function measure(result: SolverResult): { iterations: number; seconds: number } {
+  const { iterations, history } = solved(result);
+  return { iterations, seconds: Math.min(...history.slice(1).map((row, k) => row.seconds - history[k].seconds)) };
 }
 
 /** The least-squares slope of log y against log x. */
@@ -46,9 +37,7 @@ function* tracking(): Iterable<Figure> {
       HORIZONS.map((horizon) => {
         const problem = randomRobustTracking({ states, inputs, horizon });
         if (!uncertain) problem.uncertainty = [];
-        const { iterations, seconds } = measure((onIteration) =>
-          solveRobustTracking(problem, { tolerance: 1e-3, onIteration })
-        );
+        const { iterations, seconds } = measure(solveRobustTracking(problem, { tolerance: 1e-3 }));
         loose = Math.max(loose, iterations);
         tight = Math.max(tight, solved(solveRobustTracking(problem)).iterations);
         return seconds;
@@ -78,7 +67,7 @@ function* control(): Iterable<Comparison | Figure> {
   for (const states of [2, 4, 8, 12]) {
     const runs = horizons.map((horizon) => {
       const problem = randomRobustMpc({ states, inputs: states / 2, horizon });
-      return measure((onIteration) => solveRobustMpc(problem, { method: "schur", onIteration }));
+      return measure(solveRobustMpc(problem, { method: "schur" }));
     });
     most = Math.max(most, ...runs.map(({ iterations }) => iterations));
     const value = slope(horizons, runs.map(({ seconds }) => seconds));

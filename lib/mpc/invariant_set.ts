@@ -108,7 +108,11 @@ export function invariantSet(
     const rows = { C: matrixOf(set, K.cols), upper: Float64Array.from(set, ({ bound }) => bound) };
     return run.finish(outcome, { invariance }, { K, terminal: { Q: P, rows } });
   };
-  if (failure) return finish(failure);
+  const finishEmpty = (outcome: Outcome): InvariantSetResult => {
+    set = [{ normal: new Float64Array(K.cols), bound: -1 }];
+    return finish(outcome);
+  };
+  if (failure) return finishEmpty(failure);
   const distances = set.map(({ bound }) => bound).filter((bound) => bound > 0);
   const reach = new Reach(distances.length ? Math.min(...distances) : 1, tolerance), negligible = tolerance / 4;
 
@@ -116,10 +120,7 @@ export function invariantSet(
   for (let iteration = 1; frontier.length > 0; iteration++) {
     const candidates = frontier.map((row) => preimage(closed, E, row));
     // A set that is not empty holds the limit of the undisturbed motion, which is the origin.
-    if ([...frontier, ...candidates].some(({ bound }) => bound < -negligible * reach.unit)) {
-      set = [...set, ...candidates];
-      return finish(EMPTY);
-    }
+    if ([...frontier, ...candidates].some(({ bound }) => bound < -negligible * reach.unit)) return finishEmpty(EMPTY);
     const excesses = candidates.map((row) => reach.excess(set, row));
     frontier = candidates.filter((_, i) => !(excesses[i] <= negligible)).map(normalized);
     set = [...set, ...frontier];

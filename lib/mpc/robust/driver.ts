@@ -15,7 +15,7 @@ export interface RobustSystem extends NewtonSystem {
   readonly inequalities: NonnegativeCone;
   /** Whether `solve` refines its answers. */
   careful: boolean;
-  /** Whether `factor` regularises, if it can. Either choice stalls on some problems that the other solves. */
+  /** Whether `factor` regularises, if it can. That slows some solves, so it is only the second resort. */
   regularized?: boolean;
 }
 
@@ -90,7 +90,7 @@ function centredStart({ x, s, y }: Point, { b, inequalities }: RobustSystem, pla
   }
 }
 
-/** Runs the plain iteration and, if that stalls, the homogeneous embedding, which also proves infeasibility. */
+/** Runs the plain iteration and, while that stalls, the regularised one and the homogeneous embedding. */
 export function drive(system: RobustSystem, plan: Plan, run: Run<InteriorPointRow>): Ending {
   const { inequalities } = system, { tolerance } = run.settings;
   const loop = new InteriorPoint(system, [new ZeroCone(0, inequalities.start), inequalities]), { point } = loop;
@@ -107,8 +107,8 @@ export function drive(system: RobustSystem, plan: Plan, run: Run<InteriorPointRo
     return { outcome, x, y, residuals: { primal, dual, gap } };
   };
   let ending = attempt(false);
-  if (stalled(ending.outcome) && system.regularized !== undefined) {
-    system.regularized = !system.regularized;
+  if (stalled(ending.outcome) && system.regularized === false) {
+    system.regularized = true;
     ending = better(ending, attempt(false));
   }
   return stalled(ending.outcome) ? better(ending, attempt(true)) : ending;

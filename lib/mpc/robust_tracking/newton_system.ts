@@ -19,7 +19,7 @@ const LEAST_RATIO = 1e-6, DAMPING = 2e-14;
  */
 export class TrackingSystem extends TrackingProgram implements RobustSystem {
   careful = false;
-  regularized: boolean;
+  regularized = false;
   readonly #pairs: AbsoluteRows;
   readonly #refinement: Refinement;
   readonly #theta: Float64Array;
@@ -42,7 +42,6 @@ export class TrackingSystem extends TrackingProgram implements RobustSystem {
     this.#refinement = new Refinement(this);
     this.#outputSquares = columnNorms(problem.C.transpose()).map((size) => size * size);
     this.#inputSquares = columnNorms(problem.B).map((size) => size * size);
-    this.regularized = problem.B.cols > problem.C.rows;
     this.#leastRatio = LEAST_RATIO * (problem.objective === "quadratic" ? 1 : unitsOf(problem)[0]);
     this.#theta = new Float64Array(N);
     this.#f = new Float64Array(N);

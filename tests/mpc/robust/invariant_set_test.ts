@@ -1,7 +1,7 @@
 import { assert, assertAlmostEquals, assertEquals, assertThrows } from "@std/assert";
 import * as fc from "fast-check";
 import { Random } from "../../../lib/core/random.ts";
-import { invariantSet } from "../../../lib/mpc/mod.ts";
+import { invariantSet, solveOcpQp } from "../../../lib/mpc/mod.ts";
 import { holds, seeds } from "../../support/property.ts";
 import { add, apply, dot, gaussian } from "./affine.ts";
 
@@ -13,7 +13,9 @@ Deno.test("a scalar set is known in closed form, and vanishes once the disturban
   assertAlmostEquals(K.get(0, 0), 1 / GOLDEN, 1e-12);
   assertAlmostEquals(terminal.Q.get(0, 0), GOLDEN, 1e-12);
   terminal.rows.upper.forEach((bound) => assertAlmostEquals(bound, GOLDEN, 1e-12));
-  assertEquals(invariantSet({ ...SCALAR, disturbance: 1.01 }).status, "infeasible");
+  const empty = invariantSet({ ...SCALAR, disturbance: 1.01 });
+  assertEquals(empty.status, "infeasible");
+  assertEquals(solveOcpQp({ ...SCALAR, horizon: 2, x0: 0, terminal: empty.terminal }).status, "infeasible");
 });
 
 Deno.test("along any ray, the set ends where the worst trajectory first touches a bound", () => {

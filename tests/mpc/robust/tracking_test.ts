@@ -107,7 +107,6 @@ Deno.test("one structured solve satisfies the whole Newton system", () => {
         readTracking(new Check("test"), { ...randomProblem(seed), uLower: -1 }),
         new Workspace(),
       );
-      system.regularized = false;
       assert(newtonError(system, new Random(seed)) < 1e-10);
     }),
     20,
