@@ -1,4 +1,6 @@
 // The table of methods. A new one adds its import, a member of NlpMethods and an entry of METHODS.
+import { feasibleScp } from "./feasible_scp/method.ts";
+import type { FeasibleScpOptions } from "./feasible_scp/options.ts";
 import type { NlpMethod } from "./shared/method.ts";
 import { sqpIpm, type SqpIpmDetails } from "./sqp_ipm/method.ts";
 import type { SqpIpmOptions } from "./sqp_ipm/options.ts";
@@ -7,6 +9,8 @@ import type { SqpIpmOptions } from "./sqp_ipm/options.ts";
 export interface NlpMethods {
   /** Chosen from the problem. */
   "automatic": { options: unknown; details: unknown };
+  /** Moving asymptotes, with the safe set kept exact. */
+  "feasible-scp": { options: FeasibleScpOptions; details: undefined };
   /** Sparse, from an interior-point method to SQP. */
   "sqp-ipm": { options: SqpIpmOptions; details: SqpIpmDetails };
 }
@@ -16,4 +20,5 @@ export type AnyNlpMethod = Omit<NlpMethod<never, unknown, unknown>, "optionNames
 
 export const METHODS: Record<string, AnyNlpMethod> = {
   "sqp-ipm": sqpIpm,
+  "feasible-scp": feasibleScp,
 };

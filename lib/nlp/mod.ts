@@ -11,3 +11,4 @@ export { toFunctionNlp } from "./to_functions.ts";
 export { type NlpOptions, type NlpWarmStart, solveNlp } from "./solve_nlp.ts";
 export type { SqpIpmDetails } from "./sqp_ipm/method.ts";
 export type { SqpIpmOptions, SymmetricSolver } from "./sqp_ipm/options.ts";
+export type { FeasibleScpOptions } from "./feasible_scp/options.ts";

@@ -39,3 +39,5 @@ export { aircraft, type FlightOptions, type FlightProblem, hoveringQuadrotor } f
 export { type HangingChain, hangingChain } from "./hanging_chain.ts";
 export { type LaneChange, laneChange } from "./lane_change.ts";
 export { cartPole, discretePendulum } from "./swing_up.ts";
+export { type FreeMaterial, freeMaterial, type FreeMaterialOptions, type PointLoad } from "./free_material/mod.ts";
+export { liftGas, segmentedBeam } from "./safe_sets.ts";
