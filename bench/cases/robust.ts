@@ -1,6 +1,7 @@
 // How the two robust solvers grow with the horizon, and the Schur-complement method beside the paper's baselines.
+import process from "node:process";
 import { Check } from "../../lib/core/check.ts";
-import type { SolverResult } from "../../lib/core/mod.ts";
+import type { HistoryRow, SolverResult } from "../../lib/core/mod.ts";
 import { Workspace } from "../../lib/linalg/kernels/workspace.ts";
 import { solveRobustMpc, solveRobustTracking } from "../../lib/mpc/mod.ts";
 import { TrackingSystem } from "../../lib/mpc/robust_tracking/newton_system.ts";
@@ -15,10 +16,27 @@ function solved<Result extends SolverResult>(result: Result): Result {
   return result;
 }
 
-/** The iterations of a solve and the time of the fastest, which leaves out the set-up and most of any other load. */
-function measure(result: SolverResult): { iterations: number; seconds: number } {
-  const { iterations, history } = solved(result);
-  return { iterations, seconds: Math.min(...history.slice(1).map((row, k) => row.seconds - history[k].seconds)) };
+function cpuSeconds(): number {
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1e6;
+}
+
+/**
+ * The iterations of a solve, and the processor time of one. The clock starts after the first, which leaves out the
+ * set-up, and short solves are repeated until the clock's steps no longer matter.
+ */
+function measure(
+  solve: (onIteration: (row: HistoryRow) => void) => SolverResult,
+): { iterations: number; seconds: number } {
+  let total = 0, counted = 0, iterations = 0, started = 0, ended = 0;
+  while (total < 0.2) {
+    ({ iterations } = solved(
+      solve(({ iteration }) => iteration === 1 ? started = cpuSeconds() : ended = cpuSeconds()),
+    ));
+    total += ended - started;
+    counted += iterations - 1;
+  }
+  return { iterations, seconds: total / counted };
 }
 
 /** The least-squares slope of log y against log x. */
@@ -37,7 +55,9 @@ function* tracking(): Iterable<Figure> {
       HORIZONS.map((horizon) => {
         const problem = randomRobustTracking({ states, inputs, horizon });
         if (!uncertain) problem.uncertainty = [];
-        const { iterations, seconds } = measure(solveRobustTracking(problem, { tolerance: 1e-3 }));
+        const { iterations, seconds } = measure((onIteration) =>
+          solveRobustTracking(problem, { tolerance: 1e-3, onIteration })
+        );
         loose = Math.max(loose, iterations);
         tight = Math.max(tight, solved(solveRobustTracking(problem)).iterations);
         return seconds;
@@ -67,7 +87,7 @@ function* control(): Iterable<Comparison | Figure> {
   for (const states of [2, 4, 8, 12]) {
     const runs = horizons.map((horizon) => {
       const problem = randomRobustMpc({ states, inputs: states / 2, horizon });
-      return measure(solveRobustMpc(problem, { method: "schur" }));
+      return measure((onIteration) => solveRobustMpc(problem, { method: "schur", onIteration }));
     });
     most = Math.max(most, ...runs.map(({ iterations }) => iterations));
     const value = slope(horizons, runs.map(({ seconds }) => seconds));
