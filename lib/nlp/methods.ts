@@ -1,9 +1,11 @@
 // The table of methods. A new one adds its import, a member of NlpMethods and an entry of METHODS.
 import { feasibleScp } from "./feasible_scp/method.ts";
 import type { FeasibleScpOptions } from "./feasible_scp/options.ts";
+import { type MixedIntegerDetails, type MixedIntegerOptions, mixedIntegerSqp } from "./mixed_integer/method.ts";
 import type { NlpMethod } from "./shared/method.ts";
 import { sqpIpm, type SqpIpmDetails } from "./sqp_ipm/method.ts";
 import type { SqpIpmOptions } from "./sqp_ipm/options.ts";
+import { type TrustRegionOptions, trustRegionSqp } from "./trust_region/method.ts";
 
 /** For each method of `solveNlp`, the types of its own `options` and of its result's `details`. */
 export interface NlpMethods {
@@ -13,6 +15,10 @@ export interface NlpMethods {
   "feasible-scp": { options: FeasibleScpOptions; details: undefined };
   /** Sparse, from an interior-point method to SQP. */
   "sqp-ipm": { options: SqpIpmOptions; details: SqpIpmDetails };
+  /** Dense, with a trust region. */
+  "trust-region-sqp": { options: TrustRegionOptions; details: undefined };
+  /** For integer variables, which it never asks to be fractional. */
+  "mixed-integer-sqp": { options: MixedIntegerOptions; details: MixedIntegerDetails };
 }
 
 /** A method, whatever its options. */
@@ -21,4 +27,6 @@ export type AnyNlpMethod = Omit<NlpMethod<never, unknown, unknown>, "optionNames
 export const METHODS: Record<string, AnyNlpMethod> = {
   "sqp-ipm": sqpIpm,
   "feasible-scp": feasibleScp,
+  "trust-region-sqp": trustRegionSqp,
+  "mixed-integer-sqp": mixedIntegerSqp,
 };

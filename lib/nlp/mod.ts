@@ -12,3 +12,5 @@ export { type NlpOptions, type NlpWarmStart, solveNlp } from "./solve_nlp.ts";
 export type { SqpIpmDetails } from "./sqp_ipm/method.ts";
 export type { SqpIpmOptions, SymmetricSolver } from "./sqp_ipm/options.ts";
 export type { FeasibleScpOptions } from "./feasible_scp/options.ts";
+export type { MixedIntegerDetails, MixedIntegerOptions } from "./mixed_integer/method.ts";
+export type { TrustRegionOptions, TrustRegionSettings } from "./trust_region/method.ts";

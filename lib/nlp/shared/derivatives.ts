@@ -8,9 +8,11 @@ export interface DerivativeSettings extends DifferenceOptions {
   /**
    * Slopes in the integer variables. "grid" takes those that are missing from the neighbours x ± 1, so that functions
    * are never asked for fractional values; "always-grid" does so even if exact ones exist; "small-step" treats these
-   * variables like any other.
+   * variables like any other; "skip" leaves missing ones as they are, for while the integers are fixed.
    */
-  integers: "grid" | "always-grid" | "small-step";
+  integers: "grid" | "always-grid" | "small-step" | "skip";
+  /** Variables for which "grid" means "always-grid". */
+  alwaysGrid?: readonly number[];
 }
 
 export class MissingDerivatives {
@@ -35,18 +37,20 @@ export class MissingDerivatives {
 
   /** Completes g and J. */
   fill(point: Point): void {
-    const { model, missing } = this, { integers } = model.differences, any = model.usesDifferences;
+    const { model, missing } = this, { integers, alwaysGrid } = model.differences, any = model.usesDifferences;
     point.amplification.fill(0);
-    if (!any && integers !== "always-grid") return;
+    if (!any && integers !== "always-grid" && !alwaysGrid) return;
     for (let i = 0; i < missing.length; i++) this.#centre[i] = !missing[i] ? 0 : i === 0 ? point.f : point.c[i - 1];
     for (let j = 0; j < model.n; j++) {
       const onGrid = this.#isInteger[j] === 1 && integers !== "small-step";
+      const all = onGrid && (integers === "always-grid" || alwaysGrid?.includes(j) === true);
+      if (onGrid && (integers === "skip" || !(any || all))) continue;
       if (onGrid) this.#gridSlopes(point, j);
       else if (any) {
         this.#differences.column(point.x, this.#centre, j, this.#column);
         point.amplification[j] = this.#differences.amplification;
       } else continue;
-      const all = onGrid && integers === "always-grid", { columnStarts, rowIndices, values } = point.J;
+      const { columnStarts, rowIndices, values } = point.J;
       if (all || missing[0]) point.g[j] = this.#column[0];
       for (let k = columnStarts[j]; k < columnStarts[j + 1]; k++) {
         if (all || missing[rowIndices[k] + 1]) values[k] = this.#column[rowIndices[k] + 1];

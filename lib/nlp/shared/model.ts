@@ -26,6 +26,8 @@ interface Part {
   places?: Int32Array;
 }
 
+const REMEMBERED_NUMBERS = 2e6;
+
 function clamp(x: Float64Array, lower: Float64Array, upper: Float64Array): Float64Array {
   for (let j = 0; j < x.length; j++) x[j] = Math.min(Math.max(x[j], lower[j]), upper[j]);
   return x;
@@ -60,6 +62,8 @@ export class Model implements Nlp {
   readonly counts = { evaluations: 0, differences: 0, gradients: 0, hessians: 0 };
   /** The evaluated point of least f that is feasible to the tolerance, with its integers whole. */
   best: Pick<Point, "x" | "f" | "c"> | undefined;
+  /** While a method keeps a map here, a point that recurs costs no evaluation. It must remove it before it returns. */
+  memory: Map<string, Float64Array> | undefined;
   readonly #functions: Functions;
   readonly #rows: RowBlock[];
   readonly #parts: Part[];
@@ -213,7 +217,7 @@ export class Model implements Nlp {
     return { objective: this.sign * f + 0, violation, evaluations: this.counts.evaluations };
   }
 
-  /** Writes (f, c), or only the parts that lack derivatives. False, with NaN for the user's functions, if x is unsafe. */
+  /** Writes (f, c), or only the parts that lack derivatives. False if nothing was called; an unsafe x gives NaN. */
   #sample(x: Float64Array, out: Float64Array, onlyMissing: boolean): boolean {
     let safe = Number.isFinite(maxNorm(x));
     out.fill(safe && onlyMissing ? 0 : NaN);
@@ -225,6 +229,11 @@ export class Model implements Nlp {
       else if (!safe) out.fill(NaN);
     }
     if (!safe) return false;
+    const key = this.memory ? `${onlyMissing},${x}` : "", known = this.memory?.get(key);
+    if (known) {
+      out.set(known);
+      return false;
+    }
     this.counts.evaluations++;
     for (const { block, values, top } of this.#parts) {
       if (block === this.safeSet || (onlyMissing && block.jacobian)) continue;
@@ -232,6 +241,8 @@ export class Model implements Nlp {
       out.set(values, top);
     }
     out[0] *= this.sign;
+    if (this.memory && this.memory.size * (this.n + this.m) > REMEMBERED_NUMBERS) this.memory.clear();
+    this.memory?.set(key, out.slice());
     return true;
   }
 }
