@@ -2,6 +2,8 @@
 import { feasibleScp } from "./feasible_scp/method.ts";
 import type { FeasibleScpOptions } from "./feasible_scp/options.ts";
 import { type MixedIntegerDetails, type MixedIntegerOptions, mixedIntegerSqp } from "./mixed_integer/method.ts";
+import { noisySqp } from "./noisy/method.ts";
+import type { NoisySqpDetails, NoisySqpOptions } from "./noisy/options.ts";
 import type { NlpMethod } from "./shared/method.ts";
 import { sqpIpm, type SqpIpmDetails } from "./sqp_ipm/method.ts";
 import type { SqpIpmOptions } from "./sqp_ipm/options.ts";
@@ -11,6 +13,8 @@ import { type TrustRegionOptions, trustRegionSqp } from "./trust_region/method.t
 export interface NlpMethods {
   /** Chosen from the problem. */
   "automatic": { options: unknown; details: unknown };
+  /** Dense BFGS SQP that survives noisy values. */
+  "noisy-sqp": { options: NoisySqpOptions; details: NoisySqpDetails };
   /** Moving asymptotes, with the safe set kept exact. */
   "feasible-scp": { options: FeasibleScpOptions; details: undefined };
   /** Sparse, from an interior-point method to SQP. */
@@ -29,4 +33,5 @@ export const METHODS: Record<string, AnyNlpMethod> = {
   "feasible-scp": feasibleScp,
   "trust-region-sqp": trustRegionSqp,
   "mixed-integer-sqp": mixedIntegerSqp,
+  "noisy-sqp": noisySqp,
 };

@@ -14,3 +14,4 @@ export type { SqpIpmOptions, SymmetricSolver } from "./sqp_ipm/options.ts";
 export type { FeasibleScpOptions } from "./feasible_scp/options.ts";
 export type { MixedIntegerDetails, MixedIntegerOptions } from "./mixed_integer/method.ts";
 export type { TrustRegionOptions, TrustRegionSettings } from "./trust_region/method.ts";
+export type { NoisySqpDetails, NoisySqpOptions } from "./noisy/options.ts";

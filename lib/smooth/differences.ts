@@ -18,6 +18,8 @@ export interface DifferenceOptions {
   typicalSize?: number | ArrayLike<number>;
   /** A relative step to use in place of the one that suits the noise. */
   step?: number;
+  /** By variable, a further factor on the step. */
+  stepFactors?: ArrayLike<number>;
   lower?: ArrayLike<number>;
   upper?: ArrayLike<number>;
 }
@@ -78,7 +80,7 @@ export class Differences {
     const centre = this.#point[j], order = DIFFERENCE_ORDER[scheme];
     const size = Math.max(typeof typicalSize === "number" ? typicalSize : typicalSize[j], Math.abs(centre));
     const room = Math.max(upper - centre, centre - lower), resolution = 4 * Number.EPSILON * Math.abs(centre);
-    let h = Math.min(step * size, 0.999 * room / order);
+    let h = Math.min(step * size, 0.999 * room / order) * (this.options.stepFactors?.[j] ?? 1);
     this.amplification = 0;
     if (!(h > resolution)) return void out.fill(0, start, start + this.m);
     for (let retreat = 0; retreat <= RETREATS && h > resolution; retreat++, h /= 10) {
