@@ -7,7 +7,7 @@ import { readWarmStart } from "./problem/plan.ts";
 import type { OcpQpProblem } from "./problem/types.ts";
 import { readVectors } from "./problem/vectors.ts";
 import { type OcpQpResult, toResult } from "./result.ts";
-import { withDefaultSolver } from "./spare_solver.ts";
+import { takeSpentQp, withDefaultSolver } from "./spare_solver.ts";
 import type { StageSolver } from "./stage/solver.ts";
 
 const check = new Check("solve the optimal control problem");
@@ -34,7 +34,7 @@ const check = new Check("solve the optimal control problem");
  */
 export function solveOcpQp(problem: OcpQpProblem, options: OcpQpOptions = {}): OcpQpResult {
   const method = chooseMethod(check, options, problem), run = new Run("Optimal control", method.settings);
-  const structure = readWeightedStructure(check, problem), qp = readVectors(check, problem, structure);
+  const structure = readWeightedStructure(check, problem), qp = readVectors(check, problem, structure, takeSpentQp());
   method.admit(qp);
   const guess = options.warmStart === undefined ? undefined : readWarmStart(check, options.warmStart, structure, qp);
   const solve = (solver: StageSolver): OcpQpResult =>

@@ -9,13 +9,23 @@ const LARGEST_KEPT = 2 ** 21;
 
 let spare: { workspace: Workspace; bottom: number; solver: StageSolver } | undefined;
 
-/** Lends a default solver for `qp`. While in use it is not the spare, so a nested or interrupted job does no harm. */
+let spent: StageQp | undefined;
+
+/** A problem that has been copied to the spare solver, and whose vectors are now free. */
+export function takeSpentQp(): StageQp | undefined {
+  const qp = spent;
+  spent = undefined;
+  return qp;
+}
+
+/** Lends a default solver for `qp`, which it uses up. While in use it is not the spare, so nesting does no harm. */
 export function withDefaultSolver<T>(qp: StageQp, job: (solver: StageSolver) => T): T {
   const workspace = spare?.workspace ?? new Workspace(), bottom = spare?.bottom ?? workspace.top;
   let solver = spare?.solver;
   spare = undefined;
   if (solver && haveSameSizes(qp, solver.qp)) {
     assignStageQp(qp, solver.qp);
+    spent = qp;
     solver.reload();
   } else {
     workspace.top = bottom;

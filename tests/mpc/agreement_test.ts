@@ -54,6 +54,12 @@ Deno.test("units that spread over eight orders of magnitude do not hide infeasib
   }
 });
 
+Deno.test("a ray along which the cost is flat to rounding is found", () => {
+  const drawn = randomProblem(new Random(3312)), result = solveOcpQp(drawn.problem);
+  assertEquals(result.status, "unbounded");
+  assertProved(drawn, result);
+});
+
 for (const [name, options, features, runs] of variants) {
   Deno.test(`${name} proves its answer, and agrees with solveQp on the stacked problem`, () => {
     const seen = new Set<string>();

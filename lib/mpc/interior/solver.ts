@@ -1,13 +1,14 @@
 import { InteriorPoint } from "../../convex/interior/loop.ts";
 import { Point } from "../../convex/interior/point.ts";
-import { type Assessment, iterate, stalledOutcome } from "../../convex/interior/termination.ts";
-import type { Run } from "../../core/run.ts";
+import { type Assessment, iterate, stalledOutcome, UNBOUNDED } from "../../convex/interior/termination.ts";
+import { Run } from "../../core/run.ts";
 import type { Outcome } from "../../core/status.ts";
 import { withScratch } from "../../linalg/kernels/workspace.ts";
-import { axpy, maxNorm } from "../../linalg/vector.ts";
+import { axpy, maxNorm, scale } from "../../linalg/vector.ts";
 import type { RecursionOptions } from "../riccati/recursion.ts";
 import { StageOperators } from "../stage/operators.ts";
 import { createPoint, type StagePoint, type StageQp } from "../stage/qp.ts";
+import { rayProblem } from "../stage/recession.ts";
 import type { OcpQpRow, StageOutcome, StageSolver } from "../stage/solver.ts";
 import { chooseUnits, fromUnits, inUnits } from "../stage/units.ts";
 import { CoupledKkt } from "./coupled_kkt.ts";
@@ -27,8 +28,8 @@ export interface StageInteriorOptions extends RecursionOptions {
   conditioning?: boolean;
   /** Takes the start, the step rule and the stopping test from Wahlgreen and Jørgensen. */
   paperRules?: boolean;
-  /** Leaves out the last attempt after a breakdown, which rescales the variables. */
-  keepUnits?: boolean;
+  /** Whether a breakdown is followed by a search for a ray, and by an attempt in other units. @default {true} */
+  lastResorts?: boolean;
 }
 
 /** All that depends on which bounds are finite. */
@@ -44,6 +45,17 @@ const UNDECIDED = ["inaccurate", "breakdown"];
 const WARM_PATIENCE = 4, COLD_PATIENCE = 6, LAST_PATIENCE = 10;
 /** A multiplier below this share of the costates belongs to an inactive constraint. */
 const INACTIVE = 1e-6;
+const RAY_SETTINGS = { tolerance: 1e-11, maxIterations: 50, timeLimit: Infinity, progress: false };
+/** This far along a ray, the bounds and references are lost to rounding. */
+const FAR = 1e30;
+
+/** Solves a related problem, with no last resorts of its own. */
+function solveAside(qp: StageQp, run: Run<OcpQpRow>): { outcome: StageOutcome; point: StagePoint } {
+  return withScratch((workspace) => {
+    const solver = new StageInteriorPoint(qp, { workspace, lastResorts: false });
+    return { outcome: solver.solve(run), point: solver.point };
+  });
+}
 
 function errorOf({ primal, dual, gap }: Assessment): number {
   const error = Math.max(primal, dual, gap);
@@ -107,25 +119,35 @@ export class StageInteriorPoint implements StageSolver {
     }
     if (UNDECIDED.includes(outcome.status)) outcome = this.#retryEmbedded(machinery, run);
     const ended = this.#conclude(machinery, outcome, judge.assess(loop));
-    if (ended.status !== "breakdown" || this.options.kkt || this.options.keepUnits) return ended;
-    return this.#retryInOtherUnits(machinery, run) ?? ended;
+    if (ended.status !== "breakdown" || this.options.kkt || this.options.lastResorts === false) return ended;
+    return this.#seekRay(machinery, ended) ?? this.#retryInOtherUnits(machinery, run) ?? ended;
   }
 
-  /** The last resort. An answer is judged again in the caller's units; a certificate holds in any. */
+  /** Where the cost is linear, the iterates can lose their accuracy before they have gone far enough to show a ray. */
+  #seekRay(machinery: Machinery, ended: StageOutcome): StageOutcome | undefined {
+    if (!(ended.objective < 0)) return undefined;
+    const search = rayProblem(this.qp, this.operators.hessianSize),
+      { point: ray } = solveAside(search, new Run("Ray", RAY_SETTINGS));
+    const length = maxNorm(ray.z), far = createPoint(this.qp);
+    scale(1 / length, ray.z);
+    axpy(FAR, ray.z, far.z);
+    if (!(this.#assess(machinery, far).unboundedness <= 1e-8)) return undefined;
+    ray.y.fill(0);
+    ray.multipliers.fill(0);
+    return { ...ended, ...UNBOUNDED, certificate: ray };
+  }
+
+  /** An answer is judged again in the caller's units; a certificate holds in any. */
   #retryInOtherUnits(machinery: Machinery, run: Run<OcpQpRow>): StageOutcome | undefined {
-    const { qp } = this, units = chooseUnits(qp);
-    return withScratch((workspace) => {
-      const solver = new StageInteriorPoint(inUnits(qp, units), { workspace, keepUnits: true });
-      const outcome = solver.solve(run), { point } = solver;
-      fromUnits(qp, units, point);
-      const assessment = this.#assess(machinery, point);
-      if (outcome.certificate) {
-        fromUnits(qp, units, outcome.certificate);
-        return { ...this.#conclude(machinery, outcome, assessment), certificate: outcome.certificate };
-      }
-      const earned = stalledOutcome(errorOf(assessment), run.settings.tolerance);
-      return earned.status === "breakdown" ? undefined : this.#conclude(machinery, earned, assessment);
-    });
+    const { qp } = this, units = chooseUnits(qp), { outcome, point } = solveAside(inUnits(qp, units), run);
+    fromUnits(qp, units, point);
+    const assessment = this.#assess(machinery, point), { certificate } = outcome;
+    if (certificate) {
+      fromUnits(qp, units, certificate);
+      return { ...this.#conclude(machinery, outcome, assessment), certificate };
+    }
+    const earned = stalledOutcome(errorOf(assessment), run.settings.tolerance);
+    return earned.status === "breakdown" ? undefined : this.#conclude(machinery, earned, assessment);
   }
 
   #prepare(): Machinery {

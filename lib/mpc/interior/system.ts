@@ -108,9 +108,10 @@ export class StageSystem implements NewtonSystem {
       const j = constraints[i], size = rowSizes[j], own = this.operators.curvatures[j] || curvature / (size * size);
       compliance[i] = EQUATION_GIVE / Math.max(own, Math.abs(y[firstSide + i]) * perMultiplier / size);
     }
+    const usual = INEQUALITY_GIVE / curvature;
     for (let i = equations; i < count; i++) {
       const size = rowSizes[constraints[i]], force = size * y[firstSide + i] * perMultiplier;
-      compliance[i] = INEQUALITY_GIVE * size * size / (force > curvature ? force : curvature);
+      compliance[i] = size * size * (force > curvature ? INEQUALITY_GIVE / force : usual);
     }
   }
 

@@ -37,8 +37,13 @@ class VectorReader {
   readonly #nu: readonly number[];
   readonly N: number;
 
-  constructor(readonly check: Check, readonly problem: OcpQpProblem, readonly structure: OcpStructure) {
-    this.qp = createStageQp(structure.layout, structure.stages, structure.coupling);
+  constructor(
+    readonly check: Check,
+    readonly problem: OcpQpProblem,
+    readonly structure: OcpStructure,
+    spent?: StageQp,
+  ) {
+    this.qp = createStageQp(structure.layout, structure.stages, structure.coupling, spent);
     this.qp.couplingWeight = structure.couplingWeight;
     ({ horizon: this.N, states: this.#nx, inputs: this.#nu } = structure.sizes);
   }
@@ -141,8 +146,8 @@ class VectorReader {
 }
 
 /** The stage form of a problem whose matrices are already checked. It shares nothing writable with the caller. */
-export function readVectors(check: Check, problem: OcpQpProblem, structure: OcpStructure): StageQp {
-  const reader = new VectorReader(check, problem, structure), { qp } = reader;
+export function readVectors(check: Check, problem: OcpQpProblem, structure: OcpStructure, spent?: StageQp): StageQp {
+  const reader = new VectorReader(check, problem, structure, spent), { qp } = reader;
   reader.offsets();
   reader.stateVector("q", qp.gradient);
   reader.inputVector("r", qp.gradient);

@@ -54,12 +54,20 @@ export function zeroVectors(...lengths: number[]): Float64Array[] {
   return lengths.map((length) => new Float64Array(buffer, (offset += 8 * length) - 8 * length, length));
 }
 
-/** A problem with the given matrices, zero vectors and no bounds. */
-export function createStageQp(layout: StageLayout, stages: StageMatrices[], coupling?: SparseMatrix): StageQp {
+const VECTORS = ["gradient", "reference", "offsets", "lower", "upper", "softLinear", "softQuadratic"] as const;
+
+/** A problem with the given matrices, zero vectors and no bounds. It takes over the vectors of `spent` if they fit. */
+export function createStageQp(
+  layout: StageLayout,
+  stages: StageMatrices[],
+  coupling?: SparseMatrix,
+  spent?: StageQp,
+): StageQp {
   const n = layout.variableCount, m = n + layout.rowCount + (coupling?.rows ?? 0);
-  const [gradient, reference, offsets, lower, upper, softLinear, softQuadratic] = zeroVectors(
-    ...[n, n, layout.stateCount, m, m, m, m],
-  );
+  const [gradient, reference, offsets, lower, upper, softLinear, softQuadratic] =
+    spent?.lower.length === m && spent.layout.equals(layout)
+      ? VECTORS.map((name) => spent[name].fill(0))
+      : zeroVectors(n, n, layout.stateCount, m, m, m, m);
   lower.fill(-Infinity);
   upper.fill(Infinity);
   return { layout, stages, coupling, gradient, reference, offsets, lower, upper, softLinear, softQuadratic };
@@ -74,9 +82,7 @@ export function assignStageQp(source: StageQp, target: StageQp): void {
   target.stages = source.stages;
   target.coupling = source.coupling;
   target.couplingWeight = source.couplingWeight;
-  for (const name of ["gradient", "reference", "offsets", "lower", "upper", "softLinear", "softQuadratic"] as const) {
-    target[name].set(source[name]);
-  }
+  for (const name of VECTORS) target[name].set(source[name]);
 }
 
 export function createPoint({ layout, lower }: StageQp): StagePoint {
