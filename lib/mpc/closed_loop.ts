@@ -6,6 +6,7 @@ import { type MatrixLike, toMatrix } from "../linalg/arguments.ts";
 import { asColumn } from "../linalg/dense/blocks.ts";
 import { solve } from "../linalg/solve.ts";
 import { axpy } from "../linalg/vector.ts";
+import type { Dynamics } from "../model/dynamics/model.ts";
 
 /** What a loop needs of a controller's answer. */
 export interface ControlStep {
@@ -21,6 +22,8 @@ export interface ControlStep {
 export interface Controller<Changes = never> {
   /** Plans from `x`. */
   step(x: Float64Array, changes?: Changes): ControlStep;
+  /** A model as a plant at this controller's sampling time. */
+  plantFrom?(model: Dynamics): (x: Float64Array, u: Float64Array, k: number) => VectorLike;
 }
 
 /** A discrete-time plant E x⁺ = A x + B u + b. Other fields are ignored. */
@@ -37,8 +40,11 @@ export interface LinearPlant {
 
 /** The argument of {@linkcode closedLoop}. */
 export interface ClosedLoopProblem<Changes = never> {
-  /** A linear system in discrete time, or a function that gives the next state at sample k. */
-  plant: LinearPlant | ((x: Float64Array, u: Float64Array, k: number) => VectorLike | number);
+  /**
+   * A linear system in discrete time, or a function that gives the next state at sample k. With a controller from
+   * `nonlinearMpc` it may be a model from `dynamics`.
+   */
+  plant: LinearPlant | Dynamics | ((x: Float64Array, u: Float64Array, k: number) => VectorLike | number);
   /** A controller, or a function that gives the input at sample k. */
   controller: Controller<Changes> | ((x: Float64Array, k: number) => VectorLike | number);
   /** The first state. */
@@ -71,12 +77,23 @@ const check = new Check("simulate the closed loop");
 /** These leave no plan to apply. A limit or a stop leaves an unfinished one, which real-time schemes use. */
 const FAILURES: readonly Status[] = ["infeasible", "unbounded", "breakdown"];
 
-function toPlant(
-  plant: ClosedLoopProblem["plant"],
+/** Told by its fields, so that linear control does not load the formula parser. */
+function isModel(plant: object): plant is Dynamics {
+  return "algebraic" in plant && !("A" in plant);
+}
+
+function toPlant<Changes>(
+  { plant, controller }: ClosedLoopProblem<Changes>,
   n: number,
 ): (x: Float64Array, u: Float64Array, k: number) => unknown {
   if (typeof plant === "function") return plant;
   const fields = check.fields("plant", plant), square = { rows: n, cols: n };
+  if (isModel(fields)) {
+    if (typeof controller === "object" && controller?.plantFrom) return controller.plantFrom(fields);
+    throw check.typeError(
+      "a model as the plant needs a controller from nonlinearMpc: call simulate in a function instead",
+    );
+  }
   const A = toMatrix(check, "plant.A", fields.A, square), B = toMatrix(check, "plant.B", fields.B, { rows: n });
   const b = asColumn(fields.b === undefined ? new Float64Array(n) : check.vector("plant.b", fields.b, n));
   const E = fields.E === undefined ? undefined : toMatrix(check, "plant.E", fields.E, square);
@@ -121,7 +138,7 @@ export function closedLoop<Changes = never>(problem: ClosedLoopProblem<Changes>)
   const known = ["plant", "controller", "x0", "steps", "disturbance", "changes"];
   const { controller, disturbance, changes } = check.fields("problem", problem, known);
   const x0 = check.vector("x0", problem.x0), n = x0.length, steps = check.integer("steps", problem.steps, { min: 0 });
-  const plant = toPlant(problem.plant, n);
+  const plant = toPlant(problem, n);
   if (typeof controller !== "function" && typeof controller?.step !== "function") {
     throw check.typeError(`controller must be a function or have a step method: it is ${describe(controller)}`);
   }

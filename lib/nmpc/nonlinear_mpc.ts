@@ -2,11 +2,12 @@ import { Check, type VectorLike } from "../core/check.ts";
 import type { Status } from "../core/status.ts";
 import { allFinite } from "../model/integrators/scheme.ts";
 import { copyPoint, shiftPoint } from "../mpc/stage/qp.ts";
-import { insideOf } from "../model/dynamics/model.ts";
+import { type Dynamics, insideOf } from "../model/dynamics/model.ts";
 import { BoundMethod } from "./bound_method.ts";
 import type { NonlinearMpcOptions } from "./methods.ts";
 import type { NonlinearMpcChanges, OcpProblem } from "./problem.ts";
 import type { OcpResult } from "./result.ts";
+import { modelPlant } from "./plant.ts";
 import { placeStart } from "./shared/start.ts";
 
 /** A controller that keeps its plan, and what its method has learnt, from one sample to the next. */
@@ -17,6 +18,8 @@ export interface NonlinearMpc extends Disposable {
   prepare(changes?: NonlinearMpcChanges): void;
   /** Plans from the measured state. It prepares first if that has not been done. */
   feedback(x: VectorLike | number): OcpResult;
+  /** The state one sample later by an accurate simulation of `model`, or NaN if that fails. `closedLoop` calls this. */
+  plantFrom(model: Dynamics): (x: Float64Array, u: Float64Array, k: number) => Float64Array;
 }
 
 const FAILURES: readonly Status[] = ["infeasible", "unbounded", "breakdown"];
@@ -38,7 +41,7 @@ const FAILURES: readonly Status[] = ["infeasible", "unbounded", "breakdown"];
  * const { x } = closedLoop({ plant: ([x], [u]) => x + 0.1 * (x * x + u), controller, x0: 1, steps: 30 });
  * assertAlmostEquals(x[30][0], 0, 1e-4);
  * ```
- * @param problem As for {@linkcode solveOcp}. `x0` may be left out; it only serves as the first guess.
+ * @param problem As for {@linkcode solveOcp}. `x0` may be left out, as each step is given its state.
  * @param options The method and its settings.
  */
 export function nonlinearMpc(
@@ -103,6 +106,7 @@ export function nonlinearMpc(
       if (!prepared || changes !== undefined) prepare(changes);
       return feedback(x);
     },
+    plantFrom: (plant) => modelPlant(form, plant),
     [Symbol.dispose]: () => solver.dispose?.(),
   };
 }

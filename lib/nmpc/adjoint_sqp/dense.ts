@@ -79,7 +79,7 @@ export class DenseJacobian {
       rowUpper: side(qp.upper),
       lower: qp.lower.subarray(0, n),
       upper: qp.upper.subarray(0, n),
-    }, { tolerance: Math.min(1e-8, Math.max(1e-3 * tolerance, 1e-12)), progress: false });
+    }, { method: "active-set", tolerance: Math.min(1e-8, Math.max(1e-3 * tolerance, 1e-12)), progress: false });
     solver.point.z.set(x);
     solver.point.y.set(y.subarray(0, m));
     solver.point.multipliers.set([...z, ...y.subarray(m)]);

@@ -21,9 +21,10 @@ export class LinearizedDynamics {
 
   constructor(readonly form: OcpForm, point: StagePoint, settings: SqpSettings) {
     const collocation = settings.lifted ? new Collocation(form) : undefined, F = form.transition();
+    const arena = collocation && LiftedInterval.arena(collocation, settings, form.horizon);
     this.intervals = Array.from(
       { length: form.horizon },
-      () => collocation ? new LiftedInterval(collocation, settings) : new ShootingInterval(F, settings),
+      () => arena ? new LiftedInterval(collocation, settings, arena) : new ShootingInterval(F, settings),
     );
     this.#w = form.stageViews(point.z);
     this.#y = form.blockViews(point.y);

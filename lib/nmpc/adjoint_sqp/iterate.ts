@@ -82,7 +82,7 @@ export class SqpIterate {
     if (!this.load()) return this.breakdown;
     let outcome = (this.#dense ?? subproblem).solve(tolerance);
     if (!gaveStep(outcome)) {
-      if (!this.#isExact && !this.#refresh()) return this.breakdown;
+      if (!this.#isExact && !this.refresh()) return this.breakdown;
       this.curvature.load(true);
       outcome = subproblem.solve(tolerance);
     }
@@ -101,7 +101,7 @@ export class SqpIterate {
     merit.remember(objective);
     if (!this.#isExact) {
       if (safeguard.acceptsFullStep(tolerance)) return this.#advance(merit.direction, 1);
-      if (!this.#refresh()) return this.breakdown;
+      if (!this.refresh()) return this.breakdown;
       merit.remember(objective);
     }
     const step = safeguard.findStep(tolerance);
@@ -115,7 +115,7 @@ export class SqpIterate {
   }
 
   /** Falls back on exact Jacobians at the same point. */
-  #refresh(): boolean {
+  refresh(): boolean {
     this.#afresh = true;
     this.done = "nothing";
     return this.load();

@@ -3,11 +3,11 @@ import { asColumn } from "../../linalg/dense/blocks.ts";
 import { DenseLu } from "../../linalg/dense/lu.ts";
 import { Matrix } from "../../linalg/dense/matrix.ts";
 import { axpy, dot } from "../../linalg/vector.ts";
-import { zeroVectors } from "../../mpc/stage/qp.ts";
+import { Arena } from "./arena.ts";
 import type { Collocation } from "./collocation.ts";
 import type { Interval } from "./interval.ts";
 import type { SqpSettings } from "./options.ts";
-import { addOuter, addTimes, addTransposeTimes, isNoise, tr1Factor } from "./rank_one.ts";
+import { isNoise, tr1Factor } from "./rank_one.ts";
 
 /** An update that would shrink the determinant of C by more than this is skipped. */
 const LEAST_DETERMINANT_RATIO = 1e-3;
@@ -34,25 +34,21 @@ export class LiftedInterval implements Interval {
   readonly #tau: Split;
   readonly #work: Record<"G" | "r" | "sigma" | "row" | "column", Float64Array>;
 
-  constructor(readonly equations: Collocation, readonly settings: SqpSettings) {
+  /** Room for this many intervals. */
+  static arena({ nx, nw, size }: Collocation, settings: SqpSettings, count: number): Arena {
+    const inverseSize = settings.jacobian === "exact" ? 0 : size * size;
+    return new Arena(count * (inverseSize + (nx + size) * nw + 2 * nx + 4 * nw + 10 * size));
+  }
+
+  constructor(readonly equations: Collocation, readonly settings: SqpSettings, readonly arena: Arena) {
     const { nx, nw, size } = equations, inverseSize = settings.jacobian === "exact" ? 0 : size * size;
-    [
-      this.value,
-      this.A,
-      this.correction,
-      this.#w,
-      this.E,
-      this.inverse,
-      this.K,
-      this.omega,
-      this.#newton,
-      this.#slopeK,
-    ] = zeroVectors(nx, nx * nw, nw, nw, size * nw, inverseSize, size, size, size, size);
-    this.memory = new Float64Array(this.value.buffer);
-    const [G, r, sigma, row, column] = zeroVectors(size, size, size, size, nx);
+    const [memory, ...kept] = arena.take(inverseSize, size * nw, nx * nw, size, size, size, size, nx, nw, nw);
+    this.memory = memory;
+    [this.inverse, this.E, this.A, this.K, this.omega, this.#newton, this.#slopeK] = kept;
+    [this.value, this.correction, this.#w] = kept.slice(-3);
+    const [, G, r, sigma, row, column] = arena.take(size, size, size, size, nx);
     this.#work = { G, r, sigma, row, column };
-    this.#s = split(nw, size);
-    this.#tau = split(nw, size);
+    [this.#s, this.#tau] = [0, 1].map(() => arena.take(nw, size)).map(([all, w, K]) => ({ all, w, K }));
   }
 
   reset(w: Float64Array, p: Float64Array, lambda: Float64Array): string | undefined {
@@ -66,7 +62,7 @@ export class LiftedInterval implements Interval {
       inverse.set(lu.solve(identity).data);
       equations.addBTransposed(this.#slopeK.fill(0), lambda);
       for (let i = 0; i < size; i++) this.#slopeK[i] *= -1;
-      addTransposeTimes(omega.fill(0), 1, inverse, this.#slopeK);
+      this.arena.addTransposeTimes(omega.fill(0), 1, inverse, this.#slopeK);
     }
     this.correction.fill(0);
     this.#w.set(w);
@@ -81,15 +77,15 @@ export class LiftedInterval implements Interval {
       // (57): the step σ of the collocation multipliers.
       r.set(this.#slopeK);
       equations.addBTransposed(r, lambda);
-      addTransposeTimes(sigma.fill(0), -1, inverse, r);
+      this.arena.addTransposeTimes(sigma.fill(0), -1, inverse, r);
       axpy(1, sigma, omega);
       equations.place(w, K);
       equations.adjoint(p, omega, G, slope.all);
       this.correction.set(slope.w);
       this.#slopeK.set(slope.K);
-      addTimes(this.#newton.fill(0), 1, inverse, G);
+      this.arena.addTimes(this.#newton.fill(0), 1, inverse, G);
       if (learn && settings.jacobian === "block-tr1") this.#update(p);
-      addTransposeTimes(this.correction, -1, E, this.#slopeK);
+      this.arena.addTransposeTimes(this.correction, -1, E, this.#slopeK);
     }
     this.#w.set(w);
     this.#writeValue(w, K, this.#newton, this.value);
@@ -103,7 +99,7 @@ export class LiftedInterval implements Interval {
     equations.place(w, K);
     if (inverse.length > 0) {
       equations.evaluate(p, G);
-      addTimes(newton.fill(0), 1, inverse, G);
+      this.arena.addTimes(newton.fill(0), 1, inverse, G);
     } else newton.set(new DenseLu(equations.jacobians(p, G).C).solve(asColumn(G)).data);
     this.#writeValue(w, K, newton, out);
     return undefined;
@@ -114,7 +110,7 @@ export class LiftedInterval implements Interval {
     const s = this.#s;
     for (let j = 0; j < w.length; j++) s.w[j] = w[j] - this.#w[j];
     for (let i = 0; i < s.K.length; i++) s.K[i] = -this.#newton[i];
-    addTimes(s.K, -1, this.E, s.w);
+    this.arena.addTimes(s.K, -1, this.E, s.w);
     return s.K;
   }
 
@@ -123,16 +119,16 @@ export class LiftedInterval implements Interval {
     const { equations, inverse, E } = this, { G, r, sigma, row, column } = this.#work;
     const tau = this.#tau, rho = this.#newton;
     equations.adjoint(p, sigma, G, tau.all);
-    addTransposeTimes(tau.w, 1, E, r);
+    this.arena.addTransposeTimes(tau.w, 1, E, r);
     axpy(1, r, tau.K);
     const alpha = tr1Factor(this.settings, this.#s.all, sigma, G, tau.all), ratio = 1 + alpha * dot(tau.K, rho);
     if (alpha === 0 || isNoise(G, this.K) || !(Math.abs(ratio) > LEAST_DETERMINANT_RATIO)) return;
-    addTransposeTimes(row.fill(0), 1, inverse, tau.K);
-    addOuter(inverse, -alpha / ratio, rho, row);
-    addTransposeTimes(tau.w, -1, E, tau.K);
-    addOuter(E, alpha / ratio, rho, tau.w);
+    this.arena.addTransposeTimes(row.fill(0), 1, inverse, tau.K);
+    this.arena.addOuter(inverse, -alpha / ratio, rho, row);
+    this.arena.addTransposeTimes(tau.w, -1, E, tau.K);
+    this.arena.addOuter(E, alpha / ratio, rho, tau.w);
     equations.addB(column.fill(0), 1, rho);
-    addOuter(this.A, -alpha / ratio, column, tau.w);
+    this.arena.addOuter(this.A, -alpha / ratio, column, tau.w);
     for (let i = 0; i < rho.length; i++) rho[i] /= ratio;
   }
 
@@ -158,8 +154,3 @@ export class LiftedInterval implements Interval {
 }
 
 type Split = Record<"all" | "w" | "K", Float64Array>;
-
-function split(nw: number, size: number): Split {
-  const all = new Float64Array(nw + size);
-  return { all, w: all.subarray(0, nw), K: all.subarray(nw) };
-}

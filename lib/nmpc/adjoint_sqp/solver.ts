@@ -90,6 +90,8 @@ export class AdjointSqp implements OcpSolver {
       if (iteration > first + patience && error > SLOW * last) iterate.curvature.secondOrder = true;
       idle = error >= 0.99 * last && iterate.change <= 1e-11 * maxNorm(this.point.z) ? idle + 1 : 0;
       if (idle > MOST_IDLE) return endedAt(error, tolerance, STALLED);
+      // Updates can blow an estimate up in directions that the steps never probe, until rounding in it ends all progress.
+      if (idle === 1 && jacobian !== "exact" && !iterate.refresh()) return iterate.breakdown;
       last = error;
       const taken = lineSearch ? iterate.searchStep(objective, tolerance) : iterate.fullStep(tolerance);
       if (typeof taken !== "number") return endedAt(error, tolerance, taken);
