@@ -47,8 +47,12 @@ function slope(x: number[], y: number[]): number {
 
 function* tracking(): Iterable<Figure> {
   let loose = 0, tight = 0;
-  for (let k = 0; k < 10; k++) {
-    solveRobustTracking(randomRobustTracking({ states: 5, inputs: 2, horizon: 300, seed: k }));
+  // The compiler's threads count as processor time, so they finish their work first.
+  for (let seed = 0; seed < 4; seed++) {
+    const problem = randomRobustTracking({ states: 5, inputs: 2, horizon: 300, seed });
+    for (const uncertainty of [[], problem.uncertainty]) {
+      measure((onIteration) => solveRobustTracking({ ...problem, uncertainty }, { onIteration }));
+    }
   }
   for (const [states, inputs] of PLANTS) {
     const [nominal, robust] = [false, true].map((uncertain) =>
