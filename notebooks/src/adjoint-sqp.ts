@@ -181,8 +181,8 @@ function timeSteps(count: number, options: OcpOptions): { preparation: number; f
     feedbacks.push(seconds);
     x = simulate(tracking.model, { x0: x, u: u[0], dt: tracking.dt, steps: 1 }, { integrator: { steps: 10 } }).x[1];
   }
-  const typical = (times: number[]): number => times.sort((a, b) => a - b)[3];
-  return { preparation: typical(preparations), feedback: typical(feedbacks) };
+  const undisturbed = (times: number[]): number => times.sort((a, b) => a - b)[1];
+  return { preparation: undisturbed(preparations), feedback: undisturbed(feedbacks) };
 }
 const [exactTimes, updatedTimes] = (["exact", "block-tr1"] as const).map((jacobian) =>
   timedMasses.map((count) => ({
