@@ -11,6 +11,8 @@ import { densePattern, type ExactRows } from "./safe_rows.ts";
 
 /** The diagonal entry that holds a fixed variable still. */
 const RIGID = 1e40;
+/** Up to this many variables, pivoting costs too little to go without. */
+const SMALL = 200;
 
 /** One number for each inequality, as a whole and by kind. */
 export type Pairs = Record<"all" | "lower" | "upper" | "s" | "t" | "safe", Float64Array>;
@@ -58,7 +60,12 @@ export class BarrierPoint {
     this.#A = zerosLike(models.slopes);
     this.#B = models.B && densePattern(n);
     const blocks: Placed[] = [[0, exact.H], [n, this.#A], [n + sides + 1, exact.J]];
-    this.#matrix = new NewtonMatrix(n, size, this.#B ? [...blocks, [0, this.#B]] : blocks);
+    this.#matrix = new NewtonMatrix(
+      n,
+      size,
+      this.#B ? [...blocks, [0, this.#B]] : blocks,
+      n <= SMALL || models.sides.some((side) => side.equation),
+    );
   }
 
   /** Finds the Newton step towards the point of the central path at μ, for the step d from x. */
@@ -146,6 +153,13 @@ export class BarrierPoint {
     let sum = 0;
     for (let i = 0; i < s.length; i++) sum += 1.1 * Math.abs((this.y[i] + this.dy[i]) * (values[i] + s[i] - t[i]));
     return sum;
+  }
+
+  /** Forgets the multipliers, and stops trusting a fixed order of pivots. */
+  forget(): void {
+    this.dual.all.fill(0);
+    this.y.fill(0, 0, -1);
+    this.#matrix.choosePivots();
   }
 
   moveDuals(step: number): void {

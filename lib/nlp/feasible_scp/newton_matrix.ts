@@ -15,9 +15,11 @@ export class NewtonMatrix {
   readonly #places: Int32Array[];
   readonly #ldl: SparseLdl;
   #lastShift = 0;
+  /** The signs of the pivots, for as long as the analysed order gives them. That saves equilibrating and searching. */
+  #signs: Int8Array | undefined;
 
-  /** H has order n. */
-  constructor(readonly n: number, size: number, readonly blocks: readonly Placed[]) {
+  /** H has order n. Equations have almost no D, and so need `pivoting`. */
+  constructor(readonly n: number, size: number, readonly blocks: readonly Placed[], pivoting: boolean) {
     const rows = Array.from({ length: size }, (_, i) => i), cols = rows.slice();
     for (const [top, block] of blocks) {
       forEachEntry(block, (i, j) => void (top + i >= j && (rows.push(top + i), cols.push(j))));
@@ -33,6 +35,7 @@ export class NewtonMatrix {
       }
       return places;
     });
+    if (!pivoting) this.#signs = new Int8Array(size).fill(-1).fill(1, 0, n);
     this.diagonal = new Float64Array(size);
     this.#ldl = new SparseLdl(analyzeLdl(this.#lower));
   }
@@ -46,6 +49,11 @@ export class NewtonMatrix {
       const places = this.#places[b];
       for (let k = 0; k < places.length; k++) if (places[k] >= 0) values[places[k]] += entries[k];
     });
+    if (this.#signs) {
+      const { finite, regularized } = this.#ldl.factor(values, { signs: this.#signs, tiny: 1e-300 });
+      if (finite && regularized === 0) return true;
+      this.#signs = undefined;
+    }
     for (let shift = 0; shift < 1e20;) {
       const { finite, positive, negative } = this.#ldl.factor(values, PIVOTING);
       if (!finite) return false;
@@ -55,6 +63,11 @@ export class NewtonMatrix {
       shift = next;
     }
     return false;
+  }
+
+  /** Makes every later factorisation choose its pivots. */
+  choosePivots(): void {
+    this.#signs = undefined;
   }
 
   solve(v: Float64Array): void {

@@ -82,8 +82,7 @@ export class Subproblem {
   /** Makes the next solve start afresh. */
   forget(): void {
     this.gain = 0;
-    this.at.dual.all.fill(0);
-    this.at.y.fill(0, 0, -1);
+    this.at.forget();
   }
 
   /** Whether side i is left violated because its weight is too low or the models are inconsistent. */

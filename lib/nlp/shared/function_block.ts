@@ -30,6 +30,11 @@ function fullPattern(rows: number, cols: number): SparseMatrix {
   return new SparseMatrix(rows, cols, starts, indices.map((_, k) => k % rows), new Float64Array(rows * cols));
 }
 
+function equal(a: Int32Array, b: Int32Array): boolean {
+  for (let k = 0; k < a.length; k++) if (a[k] !== b[k]) return false;
+  return a.length === b.length;
+}
+
 /** A derivative with no more entries than this is stored in full, so that its pattern is free to change. */
 const SMALL_MATRIX = 2500;
 
@@ -54,6 +59,9 @@ export class ReturnedMatrix {
   read(value: unknown, entries: Float64Array): void {
     const A = this.#convert(value), { columnStarts, rowIndices } = this.pattern;
     if (A instanceof Matrix && entries.length === A.data.length) return entries.set(A.data);
+    if (A instanceof SparseMatrix && equal(A.columnStarts, columnStarts) && equal(A.rowIndices, rowIndices)) {
+      return entries.set(A.values);
+    }
     entries.fill(0);
     let k = 0;
     forEachEntry(A, (i, j, entry) => {
