@@ -1,6 +1,6 @@
 // The restoration problem of Wächter and Biegler (2006, section 3.3).
 import { SparseMatrix } from "../../linalg/sparse/matrix.ts";
-import { sparseIdentity } from "../../linalg/sparse/build.ts";
+import { Triplets } from "../../linalg/sparse/build.ts";
 import { zerosLike } from "../shared/block.ts";
 import { type LagrangianHessian, Point } from "../shared/nlp.ts";
 import type { Program } from "./box.ts";
@@ -14,7 +14,13 @@ function extended(head: ArrayLike<number>, length: number, rest: number): Float6
   return all;
 }
 
-/** Minimise PRICE·Σ(p + q) + ½ζ‖D(x − anchor)‖² over (x, p, q), with c(x) − p + q within the rows' bounds and p, q ≥ 0. */
+/** How violations add up. Their moduli are quicker to reach zero, and their squares have fewer local minima. */
+export type Measure = "moduli" | "squares";
+
+/**
+ * Minimise PRICE·Σ(p + q) + ½ζ‖D(x − anchor)‖² over (x, p, q), with c(x) − p + q within the rows' bounds and p, q ≥ 0.
+ * For squares, the first term is ½·`bend`·Σ(p² + q²).
+ */
 export class ElasticProgram implements Program {
   readonly n: number;
   readonly m: number;
@@ -28,13 +34,14 @@ export class ElasticProgram implements Program {
   readonly original: Point;
   readonly anchor: Float64Array;
   zeta = 0;
+  bend = 0;
 
-  constructor(readonly base: Program) {
+  constructor(readonly base: Program, readonly measure: Measure) {
     const { n, m, pattern: { columnStarts, rowIndices } } = base, size = this.n = n + 2 * m, stored = rowIndices.length;
     ({ m: this.m, rowLower: this.rowLower, rowUpper: this.rowUpper } = base);
     this.lower = extended(base.lower, size, 0);
     this.upper = extended(base.upper, size, Infinity);
-    this.nonlinearVariables = new Uint8Array(size).fill(1, 0, n);
+    this.nonlinearVariables = new Uint8Array(size).fill(1, 0, measure === "squares" ? size : n);
     this.pattern = new SparseMatrix(
       m,
       size,
@@ -68,30 +75,32 @@ export class ElasticProgram implements Program {
       g[j] = this.#stiffness(j) * (x[j] - this.anchor[j]);
       point.f += 0.5 * g[j] * (x[j] - this.anchor[j]);
     }
-    for (let i = 0; i < m; i++) {
-      c[i] = this.original.c[i] - x[n + i] + x[n + m + i];
-      point.f += PRICE * (x[n + i] + x[n + m + i]);
+    for (let i = 0; i < m; i++) c[i] = this.original.c[i] - x[n + i] + x[n + m + i];
+    const price = this.measure === "moduli" ? PRICE : 0;
+    for (let j = n; j < this.n; j++) {
+      g[j] = price + this.bend * x[j];
+      point.f += 0.5 * (price + g[j]) * x[j];
     }
-    g.fill(PRICE, n);
   }
 
   hessian(): LagrangianHessian | undefined {
     const source = this.base.hessian(), { n } = this.base;
     if (!source) return undefined;
-    const inner = zerosLike(source.pattern), ones = zerosLike(inner);
-    ones.values.fill(1);
-    const { columnStarts, rowIndices, values } = ones.plus(sparseIdentity(n)) as SparseMatrix;
-    const starts = new Int32Array(this.n + 1).map((_, j) => columnStarts[Math.min(j, n)]);
+    const inner = zerosLike(source.pattern), entries = new Triplets(this.n, this.n);
+    entries.addBlock(0, 0, inner);
+    for (let j = 0; j < this.n; j++) entries.add(j, j, 0);
+    const pattern = entries.toSparse(), { columnStarts, rowIndices } = pattern;
     return {
-      pattern: new SparseMatrix(this.n, this.n, starts, rowIndices, values),
+      pattern,
       evaluate: (x, weight, y, H) => {
         const finite = source.evaluate(x.subarray(0, n), 0, y, inner);
         for (let j = 0, from = 0; j < n; j++) {
-          for (let k = starts[j]; k < starts[j + 1]; k++) {
+          for (let k = columnStarts[j]; k < columnStarts[j + 1]; k++) {
             const stored = from < inner.columnStarts[j + 1] && inner.rowIndices[from] === rowIndices[k];
             H.values[k] = (stored ? inner.values[from++] : 0) + (rowIndices[k] === j ? weight * this.#stiffness(j) : 0);
           }
         }
+        H.values.fill(weight * this.bend, columnStarts[n]);
         return finite;
       },
     };

@@ -5,6 +5,7 @@ import { maxNorm } from "../../linalg/vector.ts";
 import { type NlpAnswer, type NlpContext, type NlpMethod, undefinedStart } from "../shared/method.ts";
 import type { ScaledNlp } from "../shared/scaling.ts";
 import { BarrierSchedule } from "./barrier.ts";
+import type { Measure } from "./elastic.ts";
 import { Monitor } from "./monitor.ts";
 import { OPTION_NAMES, readOptions, type SqpIpmOptions, type SqpIpmSettings } from "./options.ts";
 import { Restoration } from "./restoration.ts";
@@ -41,7 +42,12 @@ class Solve {
   #restorations = 0;
   #retries = 0;
 
-  constructor(readonly context: NlpContext<SqpIpmSettings>, readonly nlp: ScaledNlp, readonly state: State) {
+  constructor(
+    readonly context: NlpContext<SqpIpmSettings>,
+    readonly nlp: ScaledNlp,
+    readonly state: State,
+    readonly measure: Measure,
+  ) {
     this.#stepper = new Stepper(state);
     this.#schedule = new BarrierSchedule(
       this.#stepper,
@@ -95,7 +101,7 @@ class Solve {
       slacks: slacks.map((slack, i) => slack / nlp.scaling.rows[i]),
       active: Array.from(slacks, (slack, i) => state.box.fixed[nlp.n + i] === 1 || Math.abs(y[i]) > slack),
     };
-    return { ...outcome, ...this.#monitor.bestPoint(), details };
+    return { ...this.#monitor.conclude(outcome), details };
   }
 
   /** Does what can be done after a failed line search, or says why nothing can. */
@@ -115,7 +121,7 @@ class Solve {
       return this.#recentre();
     }
     this.#restorations++;
-    const ending = (this.#restoration ??= new Restoration(state)).run((stepper) =>
+    const ending = (this.#restoration ??= new Restoration(state, this.measure)).run((stepper) =>
       monitor.record(stepper, "restoration")
     );
     if (typeof ending !== "string") return ending;
@@ -151,12 +157,13 @@ export const sqpIpm: NlpMethod<SqpIpmOptions, SqpIpmDetails, SqpIpmSettings> = {
     }
     const start = startingState(model, options, model.start, warmStart);
     if (!start) return undefinedStart(model.start);
-    const solve = new Solve(context, start.nlp, start.state), answer = solve.answer(solve.iterate());
-    // Symmetry can hold every iterate on a ridge of the objective or of the violation.
+    const solve = new Solve(context, start.nlp, start.state, "moduli"), answer = solve.answer(solve.iterate());
+    // Symmetry can hold every iterate on a ridge of the objective or of the violation, and the latter may be
+    // least in one measure only.
     const suspect = answer.status === "infeasible" || (answer.status === "solved" && solve.isSaddle());
     const restart = suspect && !solve.halted && startingState(model, options, nudged(answer.x));
     if (!restart) return answer;
-    const again = new Solve(context, restart.nlp, restart.state), second = again.answer(again.iterate());
+    const again = new Solve(context, restart.nlp, restart.state, "squares"), second = again.answer(again.iterate());
     const better = second.status === "solved" && (answer.status === "infeasible" || again.objective < solve.objective);
     return better || second.status === "unbounded" ? second : answer;
   },

@@ -1,7 +1,7 @@
 // The history, and the tests that end a solve.
 import type { Run } from "../../core/run.ts";
 import type { Outcome } from "../../core/status.ts";
-import { maxNorm } from "../../linalg/vector.ts";
+import { dot, maxNorm } from "../../linalg/vector.ts";
 import type { NlpRow } from "../result.ts";
 import { kktError, type KktResiduals } from "../shared/nlp.ts";
 import type { Multipliers, ScaledNlp } from "../shared/scaling.ts";
@@ -10,29 +10,41 @@ import type { Stepper } from "./stepper.ts";
 
 /** Iterations granted after the residuals pass, to close the duality gap as well. */
 const POLISHING = 12;
-/** A growth of x or f over the start that counts as divergence. */
-const DIVERGENCE = 1e15;
+/** Iterations granted to a point that passes only because it is far out. */
+const MAX_ESCAPES = 60;
+/** Multiples of the size of x or f at the start. */
+const FAR = 1e3, DIVERGED = 1e20, NEAR_OVERFLOW = 1e100;
+
+const UNBOUNDED: Outcome = {
+  status: "unbounded",
+  message: "The objective improves without limit along feasible points; add bounds",
+};
+
+type Answer = Multipliers & { x: Float64Array };
 
 export class Monitor {
   /** The last point whose residuals met the tolerance, in the user's units. */
-  passed: (Multipliers & { x: Float64Array }) | undefined;
+  passed: Answer | undefined;
   halted = false;
   #residuals: KktResiduals = { feasibility: NaN, stationarity: NaN, complementarity: NaN };
   #polishing = 0;
+  #escapes = 0;
   #stalled = 0;
   #lowestError = Infinity;
   #lastObjective = NaN;
   readonly #tolerance: number;
   readonly #z: Float64Array;
-  readonly #largestX: number;
-  readonly #leastF: number;
+  /** The last feasible point on a way to infinity. */
+  #escape: Answer | undefined;
+  readonly #firstSize: number;
+  readonly #firstValue: number;
 
   constructor(readonly nlp: ScaledNlp, readonly state: State, readonly run: Run<NlpRow>) {
     const { x, f } = state.current.point;
     this.#tolerance = nlp.model.settings.tolerance;
     this.#z = new Float64Array(nlp.n);
-    this.#largestX = DIVERGENCE * Math.max(1, maxNorm(x));
-    this.#leastF = -DIVERGENCE * Math.max(1, Math.abs(f));
+    this.#firstSize = Math.max(1, maxNorm(x));
+    this.#firstValue = Math.max(1, Math.abs(f));
   }
 
   /** A barrier weight at which each product of gap and multiplier meets the tolerance, and so does their sum. */
@@ -70,16 +82,26 @@ export class Monitor {
   examine(stepper: Stepper): Outcome | undefined {
     const { feasibility } = this.#residuals = this.#measure(), error = kktError(this.#residuals);
     const { x, f } = this.state.current.point, stop = this.record(stepper, "optimality", error);
-    if (f < this.#leastF && feasibility <= this.#tolerance && !(error <= this.#tolerance)) {
-      return { status: "unbounded", message: "The objective improves without limit along feasible points; add bounds" };
+    const growth = maxNorm(x) / this.#firstSize, falls = f < this.#lastObjective, depth = -f / this.#firstValue;
+    const endless = growth > DIVERGED || (growth > FAR && depth > DIVERGED) || depth > NEAR_OVERFLOW;
+    if (feasibility <= this.#tolerance && falls && endless && !this.passed) {
+      this.#escape = this.#point();
+      return UNBOUNDED;
     }
     if (error <= this.#tolerance) {
-      this.passed = this.#point();
-      if (this.#gap() <= this.#allowedGap) return { status: "solved", message: "" };
+      // Far out, as on −log x, slopes sink below the tolerance although doubling x would still gain much.
+      const gain = growth > FAR ? -dot(x, this.state.dualResidual(this.state.current)) : 0;
+      if (!this.passed && gain > 1e-3 * Math.max(this.nlp.scaling.objective, Math.abs(f))) {
+        this.#escape = this.#point();
+        if (++this.#escapes > MAX_ESCAPES) return UNBOUNDED;
+      } else {
+        this.passed = this.#point();
+        if (this.#gap() + Math.abs(gain) <= this.#allowedGap) return { status: "solved", message: "" };
+      }
     }
     if (this.passed && ++this.#polishing > POLISHING) return { status: "solved", message: "" };
     if (stop) return stop;
-    if (maxNorm(x) > 1e5 * this.#largestX) return { status: "breakdown", message: "The iterates diverge; add bounds" };
+    if (growth > DIVERGED) return { status: "breakdown", message: "The iterates diverge; add bounds" };
     const moved = error < 0.9 * this.#lowestError || !(Math.abs(f - this.#lastObjective) <= 1e-13 * Math.abs(f));
     this.#stalled = moved || (feasibility > this.#tolerance && !stepper.tiny) ? 0 : this.#stalled + 1;
     this.#lowestError = Math.min(this.#lowestError, error);
@@ -88,8 +110,12 @@ export class Monitor {
     return { status: "breakdown", message: "The iterates stalled; rescale, or loosen the tolerance" };
   }
 
-  bestPoint(): Multipliers & { x: Float64Array } {
-    return this.passed ?? (this.#measure(), this.#point());
+  /** The point and the status to report when the iteration has ended for this reason. */
+  conclude(outcome: Outcome): Outcome & Answer {
+    if (this.passed) return { ...outcome, ...this.passed };
+    if (this.#escape && !this.halted) return { ...UNBOUNDED, ...this.#escape };
+    this.#measure();
+    return { ...outcome, ...this.#point() };
   }
 
   get #allowedGap(): number {
@@ -109,7 +135,7 @@ export class Monitor {
     return this.nlp.residuals(current.point, current.y, box.signedMultipliers(current, this.#z));
   }
 
-  #point(): Multipliers & { x: Float64Array } {
+  #point(): Answer {
     return this.nlp.unscale(this.state.current.point.x, this.state.current.y, this.#z);
   }
 }

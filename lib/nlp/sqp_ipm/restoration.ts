@@ -3,7 +3,7 @@ import type { Outcome } from "../../core/status.ts";
 import { maxNorm } from "../../linalg/vector.ts";
 import { Filter } from "./acceptance.ts";
 import { BarrierSchedule } from "./barrier.ts";
-import { ElasticProgram, PRICE } from "./elastic.ts";
+import { ElasticProgram, type Measure, PRICE } from "./elastic.ts";
 import { State } from "./state.ts";
 import { Stepper } from "./stepper.ts";
 
@@ -18,8 +18,8 @@ export class Restoration {
   readonly #program: ElasticProgram;
   readonly #state: State;
 
-  constructor(readonly main: State) {
-    this.#program = new ElasticProgram(main.program);
+  constructor(readonly main: State, measure: Measure) {
+    this.#program = new ElasticProgram(main.program, measure);
     const settings = { ...main.settings, innerIterations: 1, barrierUpdate: "superlinear" } as const;
     this.#state = new State(this.#program, { ...settings, regularization: "automatic" }, new Filter(1e8));
     this.stepper = new Stepper(this.#state);
@@ -64,11 +64,14 @@ export class Restoration {
     program.original.copyFrom(point);
     program.anchor.set(point.x);
     program.zeta = Math.sqrt(mu);
+    program.bend = program.measure === "squares" ? PRICE / Math.max(maxNorm(r), CONVERGED) : 0;
     current.w.set(w.subarray(0, n));
     current.w.set(w.subarray(n), n + 2 * m);
     for (let i = 0; i < m; i++) {
       const ratio = mu / PRICE, size = Math.abs(r[i]);
-      const smaller = 0.5 * (ratio + ratio * ratio / (Math.hypot(ratio, size) + size));
+      const smaller = program.bend > 0
+        ? Math.sqrt(mu / program.bend)
+        : 0.5 * (ratio + ratio * ratio / (Math.hypot(ratio, size) + size));
       current.w[n + i] = smaller + Math.max(r[i], 0);
       current.w[n + m + i] = smaller + Math.max(-r[i], 0);
     }

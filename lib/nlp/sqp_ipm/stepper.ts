@@ -59,7 +59,8 @@ export class Stepper {
     const { state } = this, { acceptance, settings, box, current } = state, step = this.#step;
     const from = state.predict(step), minStep = acceptance.begin(from), share = 1 / settings.backtracking;
     const longest = box.primalLength(current, step, state.tau);
-    this.tiny = step.w.every((d, j) => Math.abs(d) <= 10 * Number.EPSILON * Math.abs(current.w[j]) + 1e-30);
+    this.tiny = maxNorm(current.r) <= 1e-4 &&
+      step.w.every((d, j) => Math.abs(d) <= 10 * Number.EPSILON * Math.abs(current.w[j]) + 1e-30);
     let taken = step, length = longest;
     const accept = (alpha: number): boolean => {
       length = alpha;
