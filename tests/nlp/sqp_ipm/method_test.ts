@@ -215,7 +215,9 @@ Deno.test("an optimum far from the start is not taken for divergence", () => {
   assertSolves({ variables: { x: { upper: 1e12 } }, maximize: "x" }, 1e12);
   assertSolves({ variables: { x: { upper: 50 } }, maximize: "exp(x)" }, Math.exp(50));
   assertSolves({ variables: { x: 1 }, minimize: "x / 1e9 - log(x)" }, 1 - Math.log(1e9));
-  assertSolves({ variables: { x: { start: 1, lower: 0 } }, minimize: "1 / x" }, 0);
+  // The infimum is not attained, and the slope meets the tolerance from x = 1000 on.
+  const { status, x } = solve({ variables: { x: { start: 1, lower: 0 } }, minimize: "1 / x" });
+  assert(status === "solved" && x[0] >= 1000);
 });
 
 Deno.test("bounds and the safe set hold at every evaluation", () => {
