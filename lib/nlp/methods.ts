@@ -5,6 +5,9 @@ import { type MixedIntegerDetails, type MixedIntegerOptions, mixedIntegerSqp } f
 import { noisySqp } from "./noisy/method.ts";
 import type { NoisySqpDetails, NoisySqpOptions } from "./noisy/options.ts";
 import type { NlpMethod } from "./shared/method.ts";
+import type { SparseSqpDetails } from "./sparse_sqp/details.ts";
+import { sparseSqp } from "./sparse_sqp/method.ts";
+import type { SparseSqpOptions } from "./sparse_sqp/options.ts";
 import { sqpIpm, type SqpIpmDetails } from "./sqp_ipm/method.ts";
 import type { SqpIpmOptions } from "./sqp_ipm/options.ts";
 import { type TrustRegionOptions, trustRegionSqp } from "./trust_region/method.ts";
@@ -17,6 +20,8 @@ export interface NlpMethods {
   "noisy-sqp": { options: NoisySqpOptions; details: NoisySqpDetails };
   /** Moving asymptotes, with the safe set kept exact. */
   "feasible-scp": { options: FeasibleScpOptions; details: undefined };
+  /** Sparse active-set SQP with elastic mode, on first derivatives. */
+  "sparse-sqp": { options: SparseSqpOptions; details: SparseSqpDetails };
   /** Sparse, from an interior-point method to SQP. */
   "sqp-ipm": { options: SqpIpmOptions; details: SqpIpmDetails };
   /** Dense, with a trust region. */
@@ -30,6 +35,7 @@ export type AnyNlpMethod = Omit<NlpMethod<never, unknown, unknown>, "optionNames
 
 export const METHODS: Record<string, AnyNlpMethod> = {
   "sqp-ipm": sqpIpm,
+  "sparse-sqp": sparseSqp,
   "feasible-scp": feasibleScp,
   "trust-region-sqp": trustRegionSqp,
   "mixed-integer-sqp": mixedIntegerSqp,

@@ -15,3 +15,6 @@ export type { FeasibleScpOptions } from "./feasible_scp/options.ts";
 export type { MixedIntegerDetails, MixedIntegerOptions } from "./mixed_integer/method.ts";
 export type { TrustRegionOptions, TrustRegionSettings } from "./trust_region/method.ts";
 export type { NoisySqpDetails, NoisySqpOptions } from "./noisy/options.ts";
+export type { SolutionEntry, SparseSqpDetails } from "./sparse_sqp/details.ts";
+export type { SparseSqpOptions } from "./sparse_sqp/options.ts";
+export type { MinorRow } from "./sparse_sqp/qp/phases.ts";

@@ -1,14 +1,13 @@
 // The BFGS update and its safeguards (Gill, Murray and Saunders, 2005, sections 2.9 and 2.10).
 import { addProduct, addTransposedProduct } from "../../linalg/sparse/product.ts";
 import { axpy, dot, maxNorm, norm, scale } from "../../linalg/vector.ts";
-import { dampingWeight, POWELL_DAMPING } from "../../smooth/quasi_newton.ts";
+import { dampingWeight } from "../../smooth/quasi_newton.ts";
 import { type Nlp, Point } from "../shared/nlp.ts";
 import type { Hessian } from "./hessian.ts";
 import type { SparseQp } from "./qp/solver.ts";
 
 /** 1 − η of equation 2.6, and the largest ‖ω‖. */
 const LEAST_CURVATURE = 0.1, MAX_OMEGA = 1e5;
-const F = Deno.env.get("F") ?? "";
 
 export class CurvatureUpdate {
   readonly #s: Float64Array;
@@ -27,31 +26,22 @@ export class CurvatureUpdate {
   /** Learns from a step of length α. `weight` multiplies the objective. Returns the letters for the log. */
   apply(from: Point, to: Point, multipliers: Float64Array, alpha: number, weight: number): string {
     const { H, qp } = this, s = this.#s, y = this.#y, Hs = this.#Hs;
-    let sy = this.#pair(from, to, multipliers, weight), events = H.fresh ? "s" : "";
-    let sHs = dot(s, Hs);
+    let sy = this.#pair(from, to, multipliers, weight), sHs = dot(s, Hs), events = H.fresh ? "s" : "";
     if (!(sHs > 0)) return H.indices.length > 0 ? "n" : "";
-    const sigma = LEAST_CURVATURE * sHs / (F.includes("a") ? 1 : Math.max(alpha, 1e-2));
-    const enough = F.includes("p") ? 1e-4 * sHs : sigma;
-    if (sy < enough && !this.linear) {
-      const middle = this.#middle, restoring = H.reach(qp.firstFeasible), whole = H.reach(qp.p);
-      let mended = false;
-      if (!F.includes("M") && restoring > 1e-3 * whole && restoring < 10 * whole) {
-        middle.x.set(from.x);
-        axpy(alpha, qp.firstFeasible, middle.x);
-        const apart = middle.x.some((value, j) => H.nonlinear[j] && Math.abs(value - to.x[j]) > 1e-3 * alpha * whole);
-        if (apart && this.nlp.evaluate(middle) && this.nlp.differentiate(middle)) {
-          mended = this.#pair(middle, to, multipliers, weight) >= LEAST_CURVATURE * dot(s, Hs) / Math.min(alpha, 1);
-          events += "M";
-          if (!mended) this.#pair(from, to, multipliers, weight);
-        }
+    const share = LEAST_CURVATURE / Math.max(alpha, 1e-2);
+    if (sy < share * sHs && !this.linear) {
+      const measured = this.#visitFirstFeasible(from, to, alpha);
+      if (measured) events += "M";
+      if (!measured || this.#pair(this.#middle, to, multipliers, weight) < share * dot(s, Hs)) {
+        if (measured) this.#pair(from, to, multipliers, weight);
+        if (this.#augment(from, to, share * sHs - sy)) events += "m";
       }
-      if (!mended && !F.includes("m") && this.#augment(from, to, sigma - sy)) events += "m";
       [sy, sHs] = [dot(s, y), dot(s, Hs)];
     }
-    // The paper skips the update here. Powell's damping lets a Hessian that is too large shrink.
-    if (F.includes("k") && !(sy > 1e-4 * sHs)) return events + "n";
-    const trusted = sy > 1e-4 * Math.sqrt(dot(s, s) * dot(y, y)) && (this.linear || H.fresh || F.includes("t"));
-    const theta = trusted ? 1 : dampingWeight(sy, sHs, Math.min(POWELL_DAMPING, 0.99 * LEAST_CURVATURE));
+    // Where the paper skips the update, Powell's damping lets a Hessian that is too large shrink. It is not needed for
+    // curvature that is small but clearly positive, unless doubtful multipliers went into it.
+    const trusted = (this.linear || H.fresh) && sy > 1e-4 * norm(s) * norm(y);
+    const theta = trusted ? 1 : dampingWeight(sy, sHs, 0.99 * LEAST_CURVATURE);
     if (theta < 1) {
       scale(theta, y);
       axpy(1 - theta, Hs, y);
@@ -66,6 +56,16 @@ export class CurvatureUpdate {
       qp.phaseTwo.follow(-1, Hs);
     } else qp.phaseTwo.current = false;
     return events;
+  }
+
+  /** Differentiates at x + αp̄ for the QP's first feasible step p̄, unless that would tell nothing new. */
+  #visitFirstFeasible(from: Point, to: Point, alpha: number): boolean {
+    const { H, qp, nlp } = this, middle = this.#middle, restoring = H.reach(qp.firstFeasible), whole = H.reach(qp.p);
+    if (!(restoring > 1e-3 * whole && restoring < 10 * whole)) return false;
+    middle.x.set(from.x);
+    axpy(alpha, qp.firstFeasible, middle.x);
+    const apart = H.indices.some((j) => Math.abs(middle.x[j] - to.x[j]) > 1e-3 * alpha * whole);
+    return apart && nlp.evaluate(middle) && nlp.differentiate(middle);
   }
 
   /** Sets s, Hs and the change y in the gradient of the Lagrangian, and returns sᵀy. */

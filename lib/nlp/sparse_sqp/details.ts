@@ -60,9 +60,10 @@ export function solutionTable(
 ): SolutionEntry[] {
   const { n, settings: { tolerance } } = model;
   return Array.from(states, (code, j) => {
-    const i = j - n, [value, lower, upper, multiplier] = i < 0
-      ? [x[j], model.lower[j], model.upper[j], z[j]]
-      : [c[i], model.rowLower[i], model.rowUpper[i], y[i]];
+    const i = j - n,
+      [value, lower, upper, multiplier] = i < 0
+        ? [x[j], model.lower[j], model.upper[j], z[j]]
+        : [c[i], model.rowLower[i], model.rowUpper[i], y[i]];
     const slack = Math.min(value - lower, upper - value), near = tolerance * Math.max(1, Math.abs(value));
     const free = code <= SUPERBASIC, state = !free && lower === upper ? "fixed" : STATES[code];
     const idle = !free && state !== "fixed" && Math.abs(multiplier) <= tolerance;

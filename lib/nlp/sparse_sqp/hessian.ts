@@ -1,6 +1,6 @@
 // The quasi-Newton Hessian of the Lagrangian, over the nonlinear variables only (Gill, Murray and Saunders, 2005, section 3).
 import { Matrix } from "../../linalg/dense/matrix.ts";
-import { axpy, dot, scale } from "../../linalg/vector.ts";
+import { axpy, dot } from "../../linalg/vector.ts";
 import { LimitedMemoryBfgs } from "../../smooth/limited_memory.ts";
 import { dampedBfgsUpdate, resetToIdentity, symmetricTimes } from "../../smooth/quasi_newton.ts";
 import type { HessianOperator } from "./qp/subspace.ts";
@@ -74,7 +74,7 @@ export class ProductForm implements Form {
 }
 
 function rollingForm(n: number, memory: number): Form {
-  const B = new LimitedMemoryBfgs(n, { memory, damping: 0, scaling: (Deno.env.get("SC") ?? "step") as "step" });
+  const B = new LimitedMemoryBfgs(n, { memory, damping: 0 });
   return {
     times: (v, out) => B.times(v, out),
     diagonal: (out) => B.diagonal(out),
@@ -134,8 +134,7 @@ export class Hessian implements HessianOperator {
     const { fresh } = this, step = this.#gather(s, this.#a), change = this.#b;
     if (fresh) {
       const curvature = dot(step, this.#gather(y, change)) / dot(step, step);
-      scale(curvature, change.fill(1));
-      this.#form.reset(change);
+      this.#form.reset(change.fill(curvature));
     }
     this.fresh = false;
     return this.#form.update(step, this.#gather(y, change)) && !fresh;

@@ -11,6 +11,16 @@ export function missedBy(value: number, lower: number, upper: number): number {
   return Math.max(lower - value, value - upper, 0);
 }
 
+/** The slack that minimises M. With no penalty that is the bound on which y pushes: c itself would let M rise and cycle. */
+function bestSlack(c: number, y: number, rho: number, gamma: number, lower: number, upper: number): number {
+  if (rho === 0) {
+    const pushed = y > 0 ? upper : y < 0 ? lower : NaN;
+    return Number.isFinite(pushed) ? pushed : Math.min(Math.max(c, lower), upper);
+  }
+  const free = c + y / rho, give = gamma / rho;
+  return free > upper ? Math.max(upper, free - give) : free < lower ? Math.min(lower, free + give) : free;
+}
+
 export class Merit {
   readonly y: Float64Array;
   readonly rho: Float64Array;
@@ -29,7 +39,7 @@ export class Merit {
   #damping = 1;
   #trend = 0;
 
-  constructor(readonly nlp: Nlp, readonly firstPenalty: number) {
+  constructor(readonly nlp: Nlp, readonly firstPenalty: number, readonly noise: number) {
     [this.y, this.rho, this.#s, this.#ds, this.#dy] = [0, 0, 0, 0, 0].map(() => new Float64Array(nlp.m));
     this.#rows = Int32Array.from(nlp.linearRows.keys()).filter((i) => !nlp.linearRows[i]);
     this.resetPenalties();
@@ -43,7 +53,7 @@ export class Merit {
   /** Sets up the search towards the QP's solution. γ is Infinity outside elastic mode, and `weight` multiplies f. */
   aim(point: Point, qp: SparseQp, pHp: number, gamma: number, weight: number): void {
     const { y, rho, nlp: { rowLower, rowUpper, linearRows } } = this, { c } = point, s = this.#s;
-    let slope = weight * dot(point.g, qp.p), size = Math.abs(weight * point.f), quartic = 0;
+    let slope = weight * dot(point.g, qp.p), size = Math.abs(weight * point.f), quartic = 0, drift = 0;
     [this.#linear, this.#linearSlope, this.#weight] = [0, 0, weight];
     for (let i = 0; i < c.length; i++) {
       const lower = rowLower[i], upper = rowUpper[i];
@@ -54,8 +64,7 @@ export class Merit {
         this.#linear += cost, this.#linearSlope -= cost;
         continue;
       }
-      const free = rho[i] > 0 ? c[i] + y[i] / rho[i] : c[i], give = rho[i] > 0 ? gamma / rho[i] : Infinity;
-      s[i] = free > upper ? Math.max(upper, free - give) : free < lower ? Math.min(lower, free + give) : free;
+      s[i] = bestSlack(c[i], y[i], rho[i], gamma, lower, upper);
       const r = c[i] - s[i];
       this.#ds[i] = r + qp.Ap[i];
       if (gamma < Infinity) {
@@ -64,12 +73,14 @@ export class Merit {
         this.#linearSlope += (elastic ? gamma * missedBy(c[i] + qp.Ap[i], lower, upper) : 0) - cost;
       }
       slope += (qp.y[i] - 2 * y[i]) * r;
+      drift += 2 * this.#dy[i] * r;
       quartic += r ** 4;
       size += Math.abs(y[i] * c[i]);
     }
     slope += this.#linearSlope;
-    this.rounding = FUNCTION_PRECISION * (size + this.#linear);
-    const excess = slope + 0.5 * pHp;
+    this.rounding = Math.max(FUNCTION_PRECISION, this.noise) * (size + this.#linear);
+    // After an exact QP the second figure is never the smaller. Penalties cannot make up for an inexact one.
+    const excess = Math.min(slope + 0.5 * pHp, drift - 0.5 * pHp);
     this.#updatePenalties(c, excess > this.rounding && quartic > 0 ? excess / quartic : 0);
     for (const i of this.#rows) slope -= rho[i] * (c[i] - s[i]) ** 2;
     this.slope = slope;

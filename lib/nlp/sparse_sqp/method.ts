@@ -28,16 +28,25 @@ function solve({ model, run, options, warmStart }: NlpContext<SparseSqpSettings>
   const interruption = (): Outcome =>
     run.limitReached() ?? {
       status: "iteration-limit",
-      message: `The tolerance was not reached in ${count(maxMinorIterations, "minor iteration")}; raise maxMinorIterations`,
+      message: `The tolerance was not reached in ${
+        count(maxMinorIterations, "minor iteration")
+      }; raise maxMinorIterations`,
     };
 
   const { x, status, minors } = proximalPoint(model, settings);
   const details: SparseSqpDetails = {
-    version: 1, minorIterations: minors, superbasics: 0, factorizations: 0, repairs: 0, elasticWeight: 0, solution: [],
+    version: 1,
+    minorIterations: minors,
+    superbasics: 0,
+    factorizations: 0,
+    repairs: 0,
+    elasticWeight: 0,
+    solution: [],
   };
   if (status === "interrupted") return { ...interruption(), x, details };
   if (status === "infeasible") {
-    const message = "The linear rows and the bounds contradict each other, which is not merely local. x misses the rows by the least sum";
+    const message =
+      "The linear rows and the bounds contradict each other, which is not merely local. x misses the rows by the least sum";
     return { status, message, x, details };
   }
   const first = model.point(x);
@@ -49,7 +58,9 @@ function solve({ model, run, options, warmStart }: NlpContext<SparseSqpSettings>
   const fault = options.verify !== "none" && wrongDerivative(model, first.x, options.verify === "entries");
   if (fault) return { status: "breakdown", message: fault, x, details };
 
-  const scaled = options.scaling === "none" ? undefined : new ScaledNlp(model, equilibrate(model, first, options.scaling === "all"));
+  const scaled = options.scaling === "none"
+    ? undefined
+    : new ScaledNlp(model, equilibrate(model, first, options.scaling === "all"));
   const nlp = scaled ?? model, point = scaled?.scalePoint(first) ?? first;
   const units = scaled?.scaling.variables ?? new Float64Array(n).fill(1), curved = nlp.nonlinearVariables;
   const automatic = curved.reduce((sum, flag) => sum + flag, 0) <= DENSE_VARIABLES ? "dense" : "rolling";

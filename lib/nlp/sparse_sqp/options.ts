@@ -72,6 +72,19 @@ export function readOptions(check: Check, options: SparseSqpOptions): SparseSqpS
 }
 
 export const OPTION_NAMES: readonly (keyof SparseSqpOptions)[] = [
-  "hessian", "memory", "reducedHessian", "maxReducedHessian", "elasticWeight", "penalty", "stepLimit", "violationLimit",
-  "minorsPerQp", "newSuperbasics", "maxMinorIterations", "pricingSections", "scaling", "verify", "onMinorIteration",
+  "hessian",
+  "memory",
+  "reducedHessian",
+  "maxReducedHessian",
+  "elasticWeight",
+  "penalty",
+  "stepLimit",
+  "violationLimit",
+  "minorsPerQp",
+  "newSuperbasics",
+  "maxMinorIterations",
+  "pricingSections",
+  "scaling",
+  "verify",
+  "onMinorIteration",
 ];

@@ -1,4 +1,5 @@
 // The line search, with the limits on the step and on the violation (Gill, Murray and Saunders, 2005, 2.8, 6.2 and 6.4).
+import { dot } from "../../linalg/vector.ts";
 import { lineSearch } from "../../smooth/line_search.ts";
 import { type Nlp, Point } from "../shared/nlp.ts";
 import type { Hessian } from "./hessian.ts";
@@ -56,9 +57,12 @@ export class Search {
         [step, reached] = [longer, further];
         trial.copyFrom(this.#spare);
       }
-      if (nlp.differentiate(trial)) return step;
-      this.events = "d";
-      initialStep = 0.5 * Math.min(step, 1);
+      if (nlp.differentiate(trial)) {
+        // When the values differ by no more than rounding, only the slope can show that the step went too far.
+        const last = this.linear && value - reached <= rounding && slope < 0 ? dot(trial.g, qp.p) : 0;
+        if (last <= Math.abs(slope) || tries > 0) return step;
+        initialStep = step * slope / (slope - last);
+      } else [this.events, initialStep] = ["d", 0.5 * Math.min(step, 1)];
     }
     return 0;
   }

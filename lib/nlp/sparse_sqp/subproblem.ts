@@ -26,7 +26,13 @@ export class Subproblem {
   #raises = 0;
   readonly #zero: Float64Array;
 
-  constructor(readonly nlp: Nlp, readonly H: Hessian, readonly options: SparseSqpSettings, settings: QpSettings, first: Point) {
+  constructor(
+    readonly nlp: Nlp,
+    readonly H: Hessian,
+    readonly options: SparseSqpSettings,
+    settings: QpSettings,
+    first: Point,
+  ) {
     this.linear = !nlp.linearRows.includes(0);
     this.qp = new SparseQp(first.J, H, settings);
     this.#zero = new Float64Array(nlp.n);
@@ -38,7 +44,8 @@ export class Subproblem {
     this.events = "";
     this.#linearize(point);
     for (let mended = false;;) {
-      const status = qp.solve(this.weight ? point.g : this.#zero, effort), found = status === "solved" || status === "truncated";
+      const status = qp.solve(this.weight ? point.g : this.#zero, effort),
+        found = status === "solved" || status === "truncated";
       if (status === "interrupted") return status;
       if (found && !this.#multipliersAreLarge(point)) return status;
       if ((found || status === "infeasible") && this.enterElasticMode(point)) this.events += found ? "e" : "i";
@@ -49,11 +56,10 @@ export class Subproblem {
           const length = maxNorm(qp.phases.p.subarray(0, this.nlp.n));
           this.ray = qp.phases.p.slice(0, this.nlp.n).map((entry) => entry / length);
           this.weight = 0;
-        } else if (!this.raiseGamma()) this.#setGamma(Infinity), this.#largestGamma = 0;
+        } else if (!this.raiseGamma()) return "failed";
       } else if (mended) return "failed";
       else {
         mended = true;
-        if (Deno.env.get("H")) console.log("QP", status, qp.set.state.length < 20 && [qp.set.state, qp.set.x, qp.phases.p, qp.phases.gradient]);
         this.events += "R";
         H.reset();
         qp.forgetBasis();

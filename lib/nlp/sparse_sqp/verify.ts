@@ -28,7 +28,9 @@ function compare(model: Model, point: Point, direction: Float64Array, where: str
   });
   if (wrong < 0) return undefined;
   const [name, sign] = wrong === 0 ? ["the objective", model.sign] : [model.rowName(wrong - 1), 1];
-  return `The derivative of ${name} ${where} seems wrong: it is given as ${formatNumber(sign * given[wrong] / unit, 4)}, ` +
+  return `The derivative of ${name} ${where} seems wrong: it is given as ${
+    formatNumber(sign * given[wrong] / unit, 4)
+  }, ` +
     `and differences give ${formatNumber(sign * fine[wrong] / unit, 4)}`;
 }
 

@@ -27,7 +27,7 @@ export class BasisFactors {
     const { L, U } = this.lu, { m } = this, rowOf = L.places;
     for (let k = 0, { starts, indices, values } = L; k < m; k++) {
       const t = b[rowOf[k]];
-      if (t !== 0) for (let l = starts[k]; l < starts[k + 1]; l++) b[indices[l]] -= values[l] * t;
+      if (t !== 0) { for (let l = starts[k]; l < starts[k + 1]; l++) b[indices[l]] -= values[l] * t; }
     }
     for (let k = m - 1, { starts, indices, values, places, pivots } = U; k >= 0; k--) {
       let sum = b[rowOf[k]];
@@ -36,7 +36,7 @@ export class BasisFactors {
     }
     for (let k = 0, { count, starts, indices, values, places, pivots } = this.#updates; k < count; k++) {
       const t = x[places[k]] /= pivots[k];
-      if (t !== 0) for (let l = starts[k]; l < starts[k + 1]; l++) x[indices[l]] -= values[l] * t;
+      if (t !== 0) { for (let l = starts[k]; l < starts[k + 1]; l++) x[indices[l]] -= values[l] * t; }
     }
   }
 
@@ -50,7 +50,7 @@ export class BasisFactors {
     }
     for (let k = 0, { starts, indices, values, places, pivots } = U; k < m; k++) {
       const t = y[rowOf[k]] = flush(c[places[k]] / pivots[k]);
-      if (t !== 0) for (let l = starts[k]; l < starts[k + 1]; l++) c[indices[l]] -= values[l] * t;
+      if (t !== 0) { for (let l = starts[k]; l < starts[k + 1]; l++) c[indices[l]] -= values[l] * t; }
     }
     for (let k = m - 1, { starts, indices, values } = L; k >= 0; k--) {
       for (let l = starts[k]; l < starts[k + 1]; l++) y[rowOf[k]] -= values[l] * y[indices[l]];

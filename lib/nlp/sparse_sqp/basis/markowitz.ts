@@ -115,7 +115,9 @@ export class Markowitz {
       for (let i = rows.head[count]; i >= 0; i = rows.next[i]) {
         let stable = false;
         for (let k = 0; k < count; k++) {
-          const j = this.#columnsOf[i][k], size = this.#modulus(i, j), fill = (count - 1) * (this.#rowsOf[j].length - 1);
+          const j = this.#columnsOf[i][k],
+            size = this.#modulus(i, j),
+            fill = (count - 1) * (this.#rowsOf[j].length - 1);
           if (!this.#isStable(i, j, size, rule, overall)) continue;
           stable = true;
           if (fill < cost) cost = fill, best = size, this.#pivotRow = i, this.#pivotColumn = j;

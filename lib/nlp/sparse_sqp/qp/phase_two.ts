@@ -115,7 +115,8 @@ export class PhaseTwo {
     }
     for (const j of candidates) {
       if (this.#subspace.batch ? Math.abs(slopes[j] / slopes[steepest]) < BATCH_SHARE : j !== steepest) continue;
-      const outwards = state[j] === (slopes[j] > 0 ? AT_LOWER : AT_UPPER) || (lower[j] === upper[j] && state[j] !== HELD);
+      const outwards = state[j] === (slopes[j] > 0 ? AT_LOWER : AT_UPPER) ||
+        (lower[j] === upper[j] && state[j] !== HELD);
       if (outwards) this.#setPiece(j, -Math.sign(slopes[j]));
       state[j] = SUPERBASIC;
       set.superbasic.push(j);

@@ -109,7 +109,7 @@ export class CholeskyFactor extends ReducedFactor {
     p[last] = 1;
     let slope = 0;
     for (let i = 0; i <= last; i++) slope += gradient[i] * p[i];
-    if (slope > 0) for (let i = 0; i <= last; i++) p[i] = -p[i];
+    if (slope > 0) { for (let i = 0; i <= last; i++) p[i] = -p[i]; }
   }
 
   moved(_p: Float64Array, _Hp: Float64Array, curvature: number, blocked: boolean): void {

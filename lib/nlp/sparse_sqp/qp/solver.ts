@@ -137,10 +137,12 @@ export class SparseQp {
 
   /** A multiplier of the wrong sign, or of a variable that is free to move, is error and is dropped. */
   #readMultipliers(): void {
-    const { set, phases: { gradient, pricing: { pi } }, y, z } = this, { n, m, state, lower, upper } = set;
+    const { set, phases: { gradient, elastic, pricing: { pi } }, y, z } = this, { n, m, state, lower, upper } = set;
     const signed = (j: number, value: number): number =>
       state[j] === (value > 0 ? AT_UPPER : AT_LOWER) || lower[j] === upper[j] ? value : 0;
-    for (let i = 0; i < m; i++) y[i] = gradient[n + i] || signed(n + i, 0 - pi[i]);
+    for (let i = 0; i < m; i++) {
+      y[i] = gradient[n + i] || Math.min(Math.max(signed(n + i, 0 - pi[i]), -elastic[i]), elastic[i]);
+    }
     for (let j = 0; j < n; j++) z[j] = signed(j, set.columnDot(j, pi) - gradient[j]);
   }
 }

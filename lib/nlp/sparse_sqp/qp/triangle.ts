@@ -65,7 +65,7 @@ export class Triangle {
   solveTransposed(x: Float64Array): void {
     for (let i = 0, { size } = this; i < size; i++) {
       const row = this.rows[i], t = x[i] /= row[i];
-      if (t !== 0) for (let j = i + 1; j < size; j++) x[j] -= row[j] * t;
+      if (t !== 0) { for (let j = i + 1; j < size; j++) x[j] -= row[j] * t; }
     }
   }
 

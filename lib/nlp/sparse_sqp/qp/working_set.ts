@@ -111,7 +111,7 @@ export class WorkingSet {
 
   /** Makes j basic at `position`. `edge`, if given, is its present edge. The caller sets the state of the old variable. */
   enter(j: number, position: number, edge?: Float64Array): void {
-    if (edge) for (let i = 0; i < this.m; i++) this.#solved[i] = -edge[this.basic[i]] / edge[j];
+    if (edge) { for (let i = 0; i < this.m; i++) this.#solved[i] = -edge[this.basic[i]] / edge[j]; }
     else {
       this.#right.fill(0);
       this.#addColumn(j, 1);
