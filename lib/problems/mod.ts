@@ -41,3 +41,7 @@ export { type LaneChange, laneChange } from "./lane_change.ts";
 export { cartPole, discretePendulum } from "./swing_up.ts";
 export { type FreeMaterial, freeMaterial, type FreeMaterialOptions, type PointLoad } from "./free_material/mod.ts";
 export { liftGas, segmentedBeam } from "./safe_sets.ts";
+export { mixedIntegerProblems, wellRelinking } from "./mixed_integer.ts";
+export { withNoise } from "./noise.ts";
+export { type CopsName, copsProblem } from "./cops/mod.ts";
+export { manneGrowth, type ManneOptions, sqpGuideExamples } from "./sqp_guide.ts";
