@@ -45,3 +45,4 @@ export { mixedIntegerProblems, wellRelinking } from "./mixed_integer.ts";
 export { withNoise } from "./noise.ts";
 export { type CopsName, copsProblem } from "./cops/mod.ts";
 export { manneGrowth, type ManneOptions, sqpGuideExamples } from "./sqp_guide.ts";
+export { type HeatedPlate, heatedPlate, type HeatedPlateOptions } from "./heated_plate.ts";

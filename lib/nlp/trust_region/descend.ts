@@ -12,6 +12,8 @@ export interface DescentRules {
   variant: TrustRegionVariant;
   /** "predicted" is the test (6.5)-(6.6), and "kkt" that of the final check. */
   stop: "kkt" | "predicted";
+  /** For a rough solve: give up after so many iterations, or at the first stall. */
+  effort?: number;
 }
 
 /** A restoration that must leave this share of the violation is blocked, and penalty steps take over. */
@@ -56,10 +58,10 @@ function findStep(
 }
 
 /** Descends from `engine.point`. On return, `engine.step` holds the multipliers. */
-export function descend(engine: Engine, { variant, stop }: DescentRules): Outcome {
+export function descend(engine: Engine, { variant, stop, effort }: DescentRules): Outcome {
   const { nlp, penalty, tolerance, scaled: { model } } = engine;
   let blocked = false, extraSteps = 0, idle = 0, recoveries = 0, lastStall = { f: Infinity, violation: Infinity };
-  for (;;) {
+  for (let iteration = 0;; iteration++) {
     const early = engine.record(), { point, step } = engine, kind = findStep(engine, variant, blocked);
     const feasible = engine.satisfies(point.c), violation = penalty.violation(point);
     const settled = kind !== undefined && feasible && promisedGain(engine) < engine.negligible();
@@ -69,6 +71,7 @@ export function descend(engine: Engine, { variant, stop }: DescentRules): Outcom
     const done = met && (early || nlp.progress(point).violation <= tolerance || ++extraSteps > EXTRA_STEPS);
     if (done && early?.status !== "unbounded") return SOLVED;
     if (early) return early;
+    if (iteration === effort) return { status: "breakdown", message: "The descent is too slow" };
     // The test has replaced forward differences by central ones, so the step is out of date.
     if (model.counts.gradients > gradients) continue;
 
@@ -98,7 +101,7 @@ export function descend(engine: Engine, { variant, stop }: DescentRules): Outcom
 
     if (met) return SOLVED;
     const gained = feasible ? point.f < lastStall.f - engine.negligible() : violation < 0.9 * lastStall.violation;
-    if (!gained || ++recoveries > RECOVERIES) return stalled(engine, kind !== undefined);
+    if (!gained || effort !== undefined || ++recoveries > RECOVERIES) return stalled(engine, kind !== undefined);
     lastStall = { f: feasible ? point.f : Infinity, violation };
     if (model.sharpenDifferences()) nlp.differentiate(point);
     engine.resetHessian();
