@@ -2,6 +2,7 @@ import type { VectorLike } from "../core/check.ts";
 import type { ModelParameters } from "../model/dynamics/definition.ts";
 import type { Dynamics } from "../model/dynamics/model.ts";
 import type { Formula } from "../model/formula/expression.ts";
+import type { ConvexSet } from "./adjoint_scp/sets.ts";
 
 /** The cost ½‖residuals‖² + cost of one stage, and its constraints. Formulas use the model's names and the parameters. */
 export interface OcpStage {
@@ -30,6 +31,8 @@ export interface OcpProblem {
   stage: OcpStage;
   /** The cost and further constraints at x_N. */
   terminal?: OcpStage;
+  /** Convex sets that the method "adjoint-scp" keeps exact. They hold at the same stages as constraints do. */
+  cones?: { stage?: readonly ConvexSet[]; terminal?: readonly ConvexSet[] };
   /** New values for the model's parameters, and further ones for the formulas here: numbers, or functions of the stage. */
   parameters?: ModelParameters;
   /** Where the iteration starts. By default every state is `x0` and every input is as near zero as its bounds allow. */

@@ -13,7 +13,7 @@ interface NamedRow extends ConstraintRow {
   name: string;
 }
 
-function readVariable(check: Check, name: string, given: unknown): Required<NlpVariable> {
+export function readVariable(check: Check, name: string, given: unknown): Required<NlpVariable> {
   const where = `variables.${name}`, fields = typeof given === "number" ? { start: given } : given as NlpVariable;
   const { start = 0, lower = -Infinity, upper = Infinity, integer = false } = check.fields(where, fields, [
     "start",
@@ -32,7 +32,7 @@ function readVariable(check: Check, name: string, given: unknown): Required<NlpV
   };
 }
 
-function variableEntries(check: Check, variables: FormulaNlp["variables"]): [string, unknown][] {
+export function variableEntries(check: Check, variables: FormulaNlp["variables"]): [string, unknown][] {
   if (!Array.isArray(variables)) {
     return Object.entries(check.fields("variables", variables)).filter(([, given]) => given !== undefined);
   }
@@ -42,7 +42,7 @@ function variableEntries(check: Check, variables: FormulaNlp["variables"]): [str
   });
 }
 
-function readRows(scope: Scope, field: string, formulas: FormulaNlp["subjectTo"] = []): NamedRow[] {
+export function readRows(scope: Scope, field: string, formulas: FormulaNlp["subjectTo"] = []): NamedRow[] {
   return Array.from(scope.check.array(field, formulas), (formula, i) => {
     const name = `${field}[${i}]`;
     return scope.constraint(name, formula).map((row) => ({ ...row, name }));
