@@ -109,7 +109,8 @@ export class MajorIteration {
       }
       const gained = merit.value - merit.at(step, this.#trial) > merit.rounding;
       merit.advance(step);
-      events = search.events + curvature.apply(point, this.#trial, merit.y, step, weight);
+      // The paper takes the search's multipliers here, but after short steps they lag and keep the next steps short.
+      events = search.events + curvature.apply(point, this.#trial, qp.y, step, weight);
       events += this.#watchProgress(step, gained, kktError(residuals));
       [this.point, this.#trial] = [this.#trial, point];
     }
