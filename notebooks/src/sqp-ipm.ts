@@ -80,7 +80,8 @@ const atFullSize = full
 
 const { values } = elliptic[shown - 1], inside = Array.from({ length: points }, (_, k) => k + 1);
 const field = (name: string) => inside.map((j) => inside.map((i) => values[`${name}_${i}_${j}`] ?? NaN));
-const square = { x: [0, 1], y: [0, 1], xLabel: "x₁", yLabel: "x₂", width: 340 } as const;
+const edge = 0.5 / (points + 1);
+const square = { x: [edge, 1 - edge], y: [edge, 1 - edge], xLabel: "x₁", yLabel: "x₂", width: 340 } as const;
 plot([
   plotField(field("y"), { ...square, label: "state y", title: "The state flattens at its bound" }),
   plotField(field("u"), { ...square, label: "control u", title: "The control saturates" }),
@@ -105,7 +106,7 @@ table(
 // ## Turning the dial
 //
 // Example 9 on the coarse grid, with each subproblem aimed at a barrier weight near zero. More inner iterations buy fewer
-// outer ones, and so fewer evaluations of the model. The work in linear algebra does not fall. So SQP pays when
+// outer ones, and so fewer evaluations of the model. The factorisations soon rise again. So SQP pays when
 // evaluations are dear, and the interior-point end, our default, when they are cheap.
 
 // %%

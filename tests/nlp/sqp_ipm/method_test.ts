@@ -1,9 +1,11 @@
 import { assert, assertAlmostEquals, assertEquals, assertMatch, assertThrows } from "@std/assert";
 import fc from "fast-check";
 import { solveQp } from "../../../lib/convex/mod.ts";
+import { loadWarmStart, saveWarmStart } from "../../../lib/core/mod.ts";
 import { Random } from "../../../lib/core/random.ts";
 import { eig, matrix, solve as solveLinear } from "../../../lib/linalg/mod.ts";
 import {
+  askTellNlp,
   type FormulaNlp,
   type NonlinearProgram,
   solveNlp,
@@ -233,7 +235,19 @@ Deno.test("bounds and the safe set hold at every evaluation", () => {
 
 Deno.test("a warm start saves iterations on a changed problem", () => {
   const changed = { ...hs71, subjectTo: ["a b c d >= 25.5", hs71.subjectTo![1]] }, cold = solve(changed);
-  assert(assertSolves(changed, cold.objective, { warmStart: solve(hs71) }).iterations <= cold.iterations / 2);
+  assert(
+    assertSolves(changed, cold.objective, { warmStart: loadWarmStart(saveWarmStart(solve(hs71))) }).iterations <=
+      cold.iterations / 2,
+  );
+});
+
+Deno.test("ask and tell follows the direct solve, and steps back from a failed simulation", () => {
+  const minimize = ([x]: Float64Array) => x - 2 * Math.sqrt(x),
+    solver = askTellNlp({ start: [30] }, { method: "sqp-ipm" });
+  let failures = 0;
+  while (!solver.result) solver.tell(solver.ask().map((x) => (failures += +(x[0] < 0), minimize(x))));
+  assertEquals([solver.result.status, solver.result.x], ["solved", solve({ start: [30], minimize }).x]);
+  assert(failures > 0);
 });
 
 Deno.test("limits end the solve, and a wrong gradient or a hopeless tolerance is no success", () => {
