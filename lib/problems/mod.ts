@@ -46,3 +46,8 @@ export { withNoise } from "./noise.ts";
 export { type CopsName, copsProblem } from "./cops/mod.ts";
 export { manneGrowth, type ManneOptions, sqpGuideExamples } from "./sqp_guide.ts";
 export { type HeatedPlate, heatedPlate, type HeatedPlateOptions } from "./heated_plate.ts";
+export { helicopter, quadrotor, type QuadrotorOptions } from "./deng_nmpc.ts";
+export { robotArm } from "./robot_arm.ts";
+export { type HydroValley, hydroValley } from "./hydro_valley.ts";
+export { coneTutorial } from "./parametric.ts";
+export { switchedMinimumTime } from "./minimum_time.ts";

@@ -78,7 +78,8 @@ export class Direction {
     const { tolerance } = model.settings, count = at.slack.all.length;
     const size = point.g.reduce((sum, slope, j) => sum + Math.abs(slope * point.x[j]), 0);
     // Differences need some room between the point and the edge of the safe set.
-    const room = model.usesDifferences && model.safeSet ? 0.2 * tolerance : 0;
+    const nearEdge = subproblem.mu === 0 || at.dual.safe.some((dual, i) => dual > at.slack.safe[i]);
+    const room = model.usesDifferences && model.safeSet && nearEdge ? 0.2 * tolerance : 0;
     const leastBarrier = Math.max((1e-3 * tolerance + 1e-13 * size) / count, room);
     const demands = { gapShare: model.n > LARGE ? 0.1 : 1e-6, leastBarrier, interrupt: this.interrupt };
     for (this.newtonSteps = 0;; this.#weight *= 100) {

@@ -3,7 +3,7 @@ import type { Status } from "../../core/status.ts";
 import { identity } from "../../linalg/mod.ts";
 import { maxNorm } from "../../linalg/vector.ts";
 import { dampedBfgsUpdate } from "../../smooth/quasi_newton.ts";
-import { AugmentedLagrangian } from "../noisy/merit.ts";
+import { AugmentedLagrangian, weightedViolation } from "../noisy/merit.ts";
 import { SecantPair } from "../noisy/secant.ts";
 import { type NlpAnswer, type NlpContext, type NlpMethod, undefinedStart } from "../shared/method.ts";
 import type { Model } from "../shared/model.ts";
@@ -52,9 +52,11 @@ function solve({ model, run, options, warmStart }: NlpContext<ScpSettings>): Nlp
   const mayTurnDense = options.variant === "scp" && options.curvature === "automatic" && model.n <= DENSE_VARIABLES;
   const B = mayTurnDense ? identity(model.n) : undefined;
   const end = (status: Status, message: string): NlpAnswer => ({ status, message, x: point.x, y, z });
-  let dense = false, step = 0, quiet = 0, failures = 0, passes = 0;
+  let wantsDense = false, step = 0, quiet = 0, failures = 0, passes = 0;
   for (let iteration = 0;; iteration++) {
-    dense ||= mayTurnDense && (iteration >= SEPARABLE_ITERATIONS || failures > 0);
+    wantsDense ||= mayTurnDense && (iteration >= SEPARABLE_ITERATIONS || failures > 0);
+    // While the models are inconsistent B knows nothing of the violations, and only moving asymptotes tame the step.
+    const dense = wantsDense && !direction.elastic;
     direction.fit(point, dense ? B : undefined);
     const conservative = options.variant === "gcmma" ? new ConservativeModels(direction, point) : undefined;
     direction.find(point);
@@ -93,9 +95,9 @@ function solve({ model, run, options, warmStart }: NlpContext<ScpSettings>): Nlp
       pair.measure(point, trial, y.map((value, i) => i < model.firstSafeRow ? value : 0));
       dampedBfgsUpdate(B, pair.p, pair.q);
     }
-    const before = model.progress(point).violation, after = model.progress(trial).violation;
+    const before = weightedViolation(model, point.c, y), after = weightedViolation(model, trial.c, y);
     const still = feasible
-      ? Math.abs(trial.f - point.f) <= options.stallTolerance * Math.abs(point.f)
+      ? Math.abs(trial.f - point.f) <= options.stallTolerance * Math.max(1, Math.abs(point.f))
       : direction.exhausted && Math.abs(after - before) <= 1e-4 * before || maxNorm(direction.d) === 0;
     quiet = still ? quiet + 1 : 0;
     failures = Math.max(failures - 0.25, 0);

@@ -34,8 +34,8 @@ export interface FeasibleScpOptions {
   /** Most trial points in one iteration. @default {10, or 30 for "gcmma"} */
   maxTrials?: number;
   /**
-   * Ends the solve at a feasible point once the objective has changed by less than this share in each of 16 iterations,
-   * as in (7.28). The status is still decided by the residuals. @default {1e-14}
+   * Ends the solve at a feasible point once the objective has changed by less than this share of max(1, |f|) in each of 16 iterations,
+   * as in (7.28). The status is still decided by the residuals. @default {1e-13}
    */
   stallTolerance?: number;
 }
@@ -61,7 +61,7 @@ export const OPTION_NAMES = [
 
 export function configure(check: Check, options: FeasibleScpOptions): ScpSettings {
   const { variant = "scp", curvature = "automatic", asymptotes = {}, moveLimit = 0.9, convexity = 1e-9 } = options;
-  const { activeWithin = Infinity, pinnedRows = [], stallTolerance = 1e-14 } = options;
+  const { activeWithin = Infinity, pinnedRows = [], stallTolerance = 1e-13 } = options;
   const { maxTrials = variant === "gcmma" ? 30 : 10 } = options;
   const { shrink = 0.7, grow = 1.15, nearest = 0, farthest = Infinity } = check.fields("asymptotes", asymptotes, [
     "shrink",

@@ -3,16 +3,21 @@ import { SparseMatrix } from "../../linalg/sparse/matrix.ts";
 import type { SafeSet } from "../../nlp/problem.ts";
 
 /** A matrix whose first 6·elements columns hold `height` entries each, in the rows of their own element. */
-function blockPattern(elements: number, height: number, rows: number): (values: Float64Array) => SparseMatrix {
-  const starts = new Int32Array(6 * elements + 2).map((_, j) => height * Math.min(j, 6 * elements));
+function blockPattern(
+  elements: number,
+  height: number,
+  rows: number,
+  n: number,
+): (values: Float64Array) => SparseMatrix {
+  const starts = new Int32Array(n + 1).map((_, j) => height * Math.min(j, 6 * elements));
   const indices = new Int32Array(6 * height * elements).map((_, k) =>
     height * Math.floor(k / (6 * height)) + k % height
   );
-  return (values) => new SparseMatrix(rows, 6 * elements + 1, starts, indices, values);
+  return (values) => new SparseMatrix(rows, n, starts, indices, values);
 }
 
 /** Two rows for each element, whose matrix less νI is [a b d; b c e; d e f]. */
-export function minorsSafeSet(elements: number, least: number, margin: number): SafeSet {
+export function minorsSafeSet(elements: number, n: number, least: number, margin: number): SafeSet {
   type Writer = (
     out: Float64Array,
     i: number,
@@ -30,7 +35,7 @@ export function minorsSafeSet(elements: number, least: number, margin: number): 
     }
     return out;
   };
-  const asJacobian = blockPattern(elements, 2, 2 * elements), asHessian = blockPattern(elements, 6, 6 * elements + 1);
+  const asJacobian = blockPattern(elements, 2, 2 * elements, n), asHessian = blockPattern(elements, 6, n, n);
   return {
     constraints: (x) =>
       each(x, 2, (out, i, a, b, c, d, e, f) => {

@@ -36,7 +36,10 @@ export interface FreeMaterialOptions {
 
 /** What {@linkcode freeMaterial} returns. */
 export interface FreeMaterial {
-  /** For `solveNlp`. x holds E₁₁, E₁₂, E₂₂, E₁₃, E₂₃ and E₃₃ of each element, column by column, then the compliance. */
+  /**
+   * For `solveNlp`. x holds E₁₁, E₁₂, E₂₂, E₁₃, E₂₃ and E₃₃ of each element, column by column. With several loads a last
+   * entry bounds their compliances.
+   */
   problem: FunctionNlp;
   /** A design's compliance in each load case, and by element its trace and its largest stress, for `plotField`. */
   analyze(x: VectorLike): { compliances: number[]; traces: Matrix; stresses: Matrix };
@@ -75,7 +78,7 @@ export function freeMaterial(options: FreeMaterialOptions = {}): FreeMaterial {
   const known = ["columns", "rows", "loads", "meanTrace", "maxTrace", "minStiffness", "margin", "stressLimit"];
   const { columns = 12, rows = 8, minStiffness = 0.3333, margin = 0.1 } = check.fields("options", options, known);
   const { meanTrace = 33.33, maxTrace = 100, stressLimit = Infinity } = options;
-  const m = check.integer("columns", columns, { min: 1 }) * check.integer("rows", rows, { min: 1 }), n = 6 * m + 1;
+  const m = check.integer("columns", columns, { min: 1 }) * check.integer("rows", rows, { min: 1 });
   check.number("minStiffness", minStiffness, { above: 0 });
   check.number("margin", margin, { above: 0 });
   const thinnest = minStiffness + Math.max(Math.sqrt(margin), Math.cbrt(margin));
@@ -84,7 +87,9 @@ export function freeMaterial(options: FreeMaterialOptions = {}): FreeMaterial {
   check.number("stressLimit", stressLimit, { above: 0, infinite: true });
   const plate = new Plate(columns, rows), { loads: given = [{ at: [columns, rows], force: [0, -1] }] } = options;
   const loads = readLoads(check, given, plate), cases = loads.length, limited = stressLimit < Infinity;
-  const count = cases * (limited ? m + 1 : 1), factored = new Float64Array(n).fill(NaN);
+  // With one load the compliance itself is the objective. With more, a last variable bounds them all.
+  const bounded = cases > 1 ? cases : 0, n = 6 * m + Math.sign(bounded);
+  const count = bounded + (limited ? cases * m : 0), factored = new Float64Array(n).fill(NaN);
   let states: { compliance: number; strains: Float64Array }[] = [];
 
   /** The response to each load. The last one is kept, since the derivatives are wanted at the same design. */
@@ -110,11 +115,11 @@ export function freeMaterial(options: FreeMaterialOptions = {}): FreeMaterial {
       }
     };
     respond(x).forEach(({ strains }, l) => {
-      addRow(l, -1, strains, strains);
-      data[l + count * (n - 1)] = -1;
+      if (bounded) addRow(l, -1, strains, strains);
+      if (bounded) data[l + count * (n - 1)] = -1;
       // A stress depends on its own element directly, and on all through the displacements: one adjoint solve each.
       for (let i = 0; limited && i < m; i++) {
-        const sigma = stress(x, strains, i), row = cases + l * m + i;
+        const sigma = stress(x, strains, i), row = bounded + l * m + i;
         addRow(row, -2, plate.strains(plate.solve(plate.loadOf(i, timesMaterial(x, i, sigma)))), strains);
         addRow(row, 2, sigma, strains.subarray(12 * i, 12 * i + 12), 6 * i);
       }
@@ -122,25 +127,29 @@ export function freeMaterial(options: FreeMaterialOptions = {}): FreeMaterial {
     return J;
   }
 
-  const onDiagonal = (j: number): boolean => j < n - 1 && [0, 2, 5].includes(j % 6), traces = new Triplets(m + 1, n);
+  const onDiagonal = (j: number): boolean => j < 6 * m && [0, 2, 5].includes(j % 6), traces = new Triplets(m + 1, n);
   for (let j = 0; j < n; j++) if (onDiagonal(j)) [Math.floor(j / 6), m].forEach((row) => traces.add(row, j, 1));
   const stiffness = thinnest + 0.9 * (Math.min(meanTrace, maxTrace) / 3 - thinnest);
   const start = new Float64Array(n).map((_, j) => onDiagonal(j) ? stiffness : 0);
-  start[n - 1] = Math.max(...respond(start).map(({ compliance }) => compliance));
+  if (bounded) start[n - 1] = Math.max(...respond(start).map(({ compliance }) => compliance));
+  const constraints = (x: Float64Array): number[] => [
+    ...bounded ? respond(x).map(({ compliance }) => compliance - x[n - 1]) : [],
+    ...limited ? respond(x).flatMap(({ strains }) => squaredStresses(x, strains)) : [],
+  ];
   return {
     problem: {
       start,
-      lower: start.map((_, j) => onDiagonal(j) ? minStiffness : j === n - 1 ? 0 : -Infinity),
-      minimize: (x) => x[n - 1],
-      gradient: (x) => x.map((_, j) => j === n - 1 ? 1 : 0),
-      constraints: (x) => [
-        ...respond(x).map(({ compliance }) => compliance - x[n - 1]),
-        ...limited ? respond(x).flatMap(({ strains }) => squaredStresses(x, strains)) : [],
-      ],
-      jacobian,
-      rowUpper: new Float64Array(count).fill(stressLimit).fill(0, 0, cases),
+      lower: start.map((_, j) => onDiagonal(j) ? minStiffness : j === 6 * m ? 0 : -Infinity),
+      minimize: (x) => bounded ? x[n - 1] : respond(x)[0].compliance,
+      gradient(x): Float64Array {
+        if (bounded) return new Float64Array(n).fill(1, n - 1);
+        const [{ strains }] = respond(x);
+        return x.map((_, j) => -pairing(strains, strains, 2 * (j - j % 6), j % 6));
+      },
+      ...count > 0 &&
+        { constraints, jacobian, rowUpper: new Float64Array(count).fill(stressLimit).fill(0, 0, bounded) },
       linear: { A: traces.toSparse(), upper: new Float64Array(m + 1).fill(maxTrace).fill(meanTrace * m, m) },
-      safeSet: minorsSafeSet(m, minStiffness, margin),
+      safeSet: minorsSafeSet(m, n, minStiffness, margin),
     },
     analyze(design): ReturnType<FreeMaterial["analyze"]> {
       const x = new Check("analyse the design").vector("x", design, n);
