@@ -6,7 +6,20 @@
 export type { AdjointSqpOptions } from "./adjoint_sqp/options.ts";
 export type { NonlinearMpcOptions, OcpOptions } from "./methods.ts";
 export { type NonlinearMpc, nonlinearMpc } from "./nonlinear_mpc.ts";
+export type { ParallelNewtonOptions, TwoPhaseBarrier } from "./parallel_newton/options.ts";
 export type { NonlinearMpcChanges, OcpPath, OcpProblem, OcpStage } from "./problem.ts";
 export type { OcpResult, OcpRow, OcpTrajectory } from "./result.ts";
 export type { OcpWarmStart } from "./shared/start.ts";
 export { solveOcp } from "./solve_ocp.ts";
+export type { AdjointScpOptions, ScpOptions } from "./adjoint_scp/options.ts";
+export type { ScpWork } from "./adjoint_scp/program.ts";
+export type { ConvexSet } from "./adjoint_scp/sets.ts";
+export type { ScpPoint } from "./parametric/form.ts";
+export type { ParametricProblem, ScpEquations } from "./parametric/problem.ts";
+export { type ParametricOptions, type ScpResult, type ScpTracker, scpTracker, solveScp } from "./parametric/solve.ts";
+export type {
+  ContinuationExtras,
+  ContinuationFields,
+  ContinuationOptions,
+  ModeCandidate,
+} from "./continuation/options.ts";

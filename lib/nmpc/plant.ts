@@ -11,6 +11,7 @@ export function modelPlant(
   if (equations.nx !== nx || equations.nu !== nu) {
     throw check.typeError(`plant must have ${nx} states and ${nu} inputs: it has ${equations.nx} and ${equations.nu}`);
   }
+  if (Number.isNaN(dt)) throw check.typeError("dt must give the sampling time to simulate the plant: it is missing");
   if (model.dt !== undefined && model.dt !== dt) {
     throw check.rangeError(`plant must have the controller's sampling time, ${dt}: it has ${model.dt}`);
   }

@@ -3,6 +3,7 @@ import type { ModelParameters } from "../model/dynamics/definition.ts";
 import type { Dynamics } from "../model/dynamics/model.ts";
 import type { Formula } from "../model/formula/expression.ts";
 import type { ConvexSet } from "./adjoint_scp/sets.ts";
+import type { ContinuationFields } from "./continuation/options.ts";
 
 /** The cost ½‖residuals‖² + cost of one stage, and its constraints. Formulas use the model's names and the parameters. */
 export interface OcpStage {
@@ -18,7 +19,7 @@ export interface OcpStage {
 export type OcpPath = number | VectorLike | readonly VectorLike[] | ((k: number) => VectorLike | number);
 
 /** A nonlinear optimal control problem: minimise the stage costs for k < N and the terminal cost, along the model. */
-export interface OcpProblem {
+export interface OcpProblem extends ContinuationFields {
   /** From `dynamics`. */
   model: Dynamics;
   /** The number of intervals, N. */

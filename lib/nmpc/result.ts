@@ -1,5 +1,7 @@
 import type { HistoryRow } from "../core/options.ts";
 import type { SolverResult } from "../core/result.ts";
+import type { ScpWork } from "./adjoint_scp/program.ts";
+import type { ContinuationExtras } from "./continuation/options.ts";
 
 /** One iteration of a nonlinear optimal control method. Errors are relative. */
 export interface OcpRow extends HistoryRow {
@@ -17,6 +19,10 @@ export interface OcpRow extends HistoryRow {
   change?: number;
   /** Iterations of the inner solver in that step. */
   innerIterations?: number;
+  /** The barrier weight of that step. */
+  barrier?: number;
+  /** The largest relative change of a cost-to-go matrix that the step took from the iteration before. */
+  lag?: number;
 }
 
 /** Multipliers are positive at an upper bound and negative at a lower one. Each list has stages 0, …, N. */
@@ -34,11 +40,15 @@ export interface OcpTrajectory {
 }
 
 /** What {@linkcode solveOcp} and a controller's step return. */
-export interface OcpResult extends SolverResult<OcpRow>, OcpTrajectory {
+export interface OcpResult extends SolverResult<OcpRow>, OcpTrajectory, ContinuationExtras {
   /** The cost of `x` and `u`. */
   objective: number;
   /** The method that was used. */
   method: string;
   /** With the option `contraction`, the local rate of Gauss–Newton steps. */
   contraction?: number;
+  /** From "adjoint-scp": at each stage, a multiplier for each of the `cones` that hold there. */
+  coneMultipliers?: Float64Array[][];
+  /** From "adjoint-scp": counts and times of the work since the last result. */
+  work?: ScpWork;
 }

@@ -58,7 +58,9 @@ export class OcpForm {
     this.nx = equations.nx;
     this.nu = equations.nu;
     if (this.nu === 0) throw check.rangeError("model must have an input to choose: it has none");
-    this.dt = check.number("dt", problem.dt ?? model.dt, { above: 0 });
+    // With a free final time, only a simulated plant needs dt.
+    const dt = problem.dt ?? model.dt;
+    this.dt = dt === undefined && problem.finalTime !== undefined ? NaN : check.number("dt", dt, { above: 0 });
     if (model.dt !== undefined && this.dt !== model.dt) {
       throw check.rangeError(`dt must be left out or be ${model.dt}, the discrete model's own: it is ${this.dt}`);
     }

@@ -1,0 +1,127 @@
+// Solves one mode to the tolerance.
+import { formatNumber } from "../../core/format.ts";
+import type { Run } from "../../core/run.ts";
+import { earnedStatus, type Outcome } from "../../core/status.ts";
+import type { OcpRow } from "../result.ts";
+import type { OcpAssessment } from "../shared/kkt.ts";
+import { CONVERGED } from "../shared/method.ts";
+import { SafeguardedNewton } from "./first_solve.ts";
+import { EXTRA_PARAMETERS, VANISHING } from "./formulation.ts";
+import type { Particle } from "./particle.ts";
+import type { Verdict } from "./verdict.ts";
+
+const PLAIN_STEPS = 8, PATIENCE = 25;
+
+export class Prediction {
+  #assessment!: OcpAssessment;
+  #limit?: Outcome;
+
+  constructor(readonly particle: Particle, readonly mode: number, readonly verdict: Verdict) {}
+
+  /** The part of the slacks' reward that goes to zero. */
+  get weight(): number {
+    return this.particle.residual.p[0].at(VANISHING - EXTRA_PARAMETERS)!;
+  }
+
+  set weight(value: number) {
+    for (const p of this.particle.residual.p) p[p.length - EXTRA_PARAMETERS + VANISHING] = value;
+  }
+
+  /** Continuation steps from the last sample's solution. There is no outcome if they do not converge. */
+  follow(run: Run<OcpRow>): Outcome | undefined {
+    const { particle } = this, { report } = particle;
+    particle.begin();
+    this.#record(run);
+    while (!(this.#assessment.error <= run.settings.tolerance)) {
+      if (this.#limit) return this.#limit;
+      const before = report[1], inner = report[3];
+      particle.newtonStep();
+      if (report[2] > PLAIN_STEPS || !(report[1] < (report[2] <= 2 ? 10 : 1) * before)) return undefined;
+      this.#record(run, 1, report[3] - inner);
+    }
+    return CONVERGED;
+  }
+
+  /** Safeguarded steps from the inputs and free parameters of the shared U, while the reward falls to its final value. */
+  solve(run: Run<OcpRow>): Outcome {
+    const { particle } = this, { report, swarm: { settings } } = particle, { tolerance } = run.settings;
+    const newton = new SafeguardedNewton(particle);
+    this.#centre();
+    this.#record(run);
+    for (let shortSteps = 0;;) {
+      const { error, primal, dual, failure } = this.#assessment;
+      if (error <= tolerance && (settings.slackWeight === 0 || this.weight === 0)) return CONVERGED;
+      if (!(report[1] >= 0)) {
+        const cause = failure ?? "The optimality conditions are not finite";
+        return { status: "breakdown", message: `${cause}; try a better guess.u or a shorter horizon` };
+      }
+      if (this.#limit) return this.#limit;
+      const length = newton.step();
+      report[2]++;
+      shortSteps = length < 1e-3 ? shortSteps + 1 : 0;
+      const settled = length === 0 ? Math.max(primal, dual) <= tolerance : length === 1 && newton.shift === 0;
+      if (this.weight > 0 && settled && this.#centred() && this.#lowerWeight()) newton.reset();
+      else if (length === 0 || shortSteps > PATIENCE) return stalled(this.#assessment, tolerance);
+      this.#record(run, length);
+    }
+  }
+
+  /** Starts well inside the inequalities, with a reward of a tenth of the cost. */
+  #centre(): void {
+    const { particle } = this, { U, F, report, swarm } = particle, { slacks, primals } = swarm.shape;
+    U.set(swarm.U);
+    U.fill(0, primals);
+    for (const { slack } of slacks) U[slack] = 0;
+    this.weight = 0;
+    particle.evaluate();
+    const typical = slacks.reduce((sum, { multiplier }) => sum + Math.sqrt(Math.abs(F[multiplier])), 0) / slacks.length;
+    const size = typical > 0 && typical < Infinity ? typical : 1;
+    if (slacks.length > 0) this.weight = 0.1 * Math.max(Math.abs(report[0]) || 1, 0.01) / (size * slacks.length);
+    for (const { slack, multiplier } of slacks) {
+      U[slack] = Math.max(
+        Math.sqrt(-F[multiplier]) || 0,
+        Math.min(0.3 * size, Math.sqrt(Math.abs(F[multiplier])) || size),
+      );
+    }
+    // With μ = 0, a slack's row of F is minus its reward.
+    particle.evaluate();
+    for (const { slack, multiplier } of slacks) U[multiplier] = -F[slack] / (2 * U[slack]);
+    particle.evaluate();
+  }
+
+  /** Whether each 2μs is near its reward. */
+  #centred(): boolean {
+    const { U, F, swarm } = this.particle;
+    return swarm.shape.slacks.every(({ slack, multiplier }) => Math.abs(F[slack]) <= 2 * U[multiplier] * U[slack]);
+  }
+
+  /** False if the reward is as low as it need be. */
+  #lowerWeight(): boolean {
+    const { U, F, swarm: { shape, settings } } = this.particle, { slack, multiplier } = shape.slacks[0];
+    const fixed = 2 * U[multiplier] * U[slack] - F[slack] - this.weight, { complementarity, error } = this.#assessment;
+    if (settings.slackWeight > 0) this.weight = this.weight < 2 * fixed ? 0 : this.weight / 5;
+    else if (complementarity >= error / 10) this.weight /= 5;
+    else return false;
+    return true;
+  }
+
+  /** A row without a step is a new start, and does not count as an iteration. */
+  #record(run: Run<OcpRow>, step?: number, innerIterations?: number): void {
+    const { objective, primal, dual, complementarity } = this.#assessment = this.verdict.assess(
+      this.particle,
+      this.mode,
+    );
+    if (step === undefined && run.history.length > 0) return void (this.#limit = run.limitReached());
+    const iteration = step === undefined ? 0 : run.iterations + 1;
+    this.#limit = run.record({ iteration, objective, primal, dual, complementarity, step, innerIterations });
+  }
+}
+
+function stalled({ error, primal }: OcpAssessment, tolerance: number): Outcome {
+  const advice = primal > tolerance ? "the constraints may be impossible to meet; if not, try" : "try";
+  return {
+    status: earnedStatus(error, tolerance) === "breakdown" ? "breakdown" : "inaccurate",
+    message: `Newton's method stalled at a relative error of ${formatNumber(error, 2)}; ${advice} ` +
+      'a better guess.u, a shorter horizon, or the method "adjoint-sqp"',
+  };
+}
