@@ -53,11 +53,11 @@ export class Condenser {
   }
 
   /** The program in v, and the constant that its objective lacks. `full` has none of the chain's rows. */
-  condense(full: Conic): [Conic, number] {
+  condense(full: Conic, reach: number): [Conic, number] {
     const T = this.#T, t = this.#t;
     for (const link of this.chain) {
       const { A, start, rows: { defines, map: { m, n } } } = link, next = t.subarray(defines, defines! + m);
-      for (let i = 0; i < m; i++) next[i] = link.level(i);
+      for (let i = 0; i < m; i++) next[i] = reach * link.level(i);
       addTimes(next, 1, A, t.subarray(start, start + n));
     }
     if (!this.#kept || !sameMatrix(full.H, this.#kept.full.H) || !sameMatrix(full.A, this.#kept.full.A)) {

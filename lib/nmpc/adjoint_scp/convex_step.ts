@@ -2,15 +2,17 @@ import { ConicSolver, CONVEX_DEFAULTS } from "../../convex/conic/solver.ts";
 import type { InteriorPointRow } from "../../convex/interior/termination.ts";
 import { Run } from "../../core/run.ts";
 import type { Outcome } from "../../core/status.ts";
-import type { Matrix } from "../../linalg/dense/matrix.ts";
 import type { BlockModel } from "./block_model.ts";
 import { Condenser } from "./condenser.ts";
 import type { Program } from "./program.ts";
-import { Subproblem } from "./subproblem.ts";
+import { Subproblem, type Terms } from "./subproblem.ts";
 
 /** The solution of one convex program. */
 export interface Step {
   direction: Float64Array;
+  reach: number;
+  /** Why `reach` is below 1. */
+  obstacle?: Outcome;
   iterations: number;
   /** Adds this share of its multipliers to the iterate's. */
   addMultipliers(share: number): void;
@@ -27,10 +29,10 @@ export class ConvexStepper {
   }
 
   /** The step, or why there is none. `objective` is the cost at the iterate. */
-  solve(hessians: Matrix[], shift: number, objective: number, tolerance: number): Step | Outcome {
+  solve(terms: Terms, objective: number, tolerance: number): Step | Outcome {
     const condenser = this.#condenser?.refresh() ? this.#condenser : undefined;
-    const subproblem = new Subproblem(this.program, this.models, hessians, shift, condenser !== undefined);
-    const full = subproblem.conic, [conic, constant] = condenser?.condense(full) ?? [full, 0];
+    const subproblem = new Subproblem(this.program, this.models, terms, condenser !== undefined);
+    const full = subproblem.conic, [conic, constant] = condenser?.condense(full, terms.reach) ?? [full, 0];
     const run = new Run<InteriorPointRow>("convex program", {
       ...CONVEX_DEFAULTS,
       tolerance,
@@ -53,6 +55,7 @@ export class ConvexStepper {
     const direction = condenser?.expand(x) ?? x, costates = condenser?.costates(full, direction, y);
     return {
       direction,
+      reach: terms.reach,
       iterations: run.iterations,
       addMultipliers(share: number): void {
         subproblem.addMultipliers(share, y, direction);

@@ -18,6 +18,8 @@ export type ScpOutcome = Outcome & { assessment: OcpAssessment };
 const ONE_STEP: Outcome = { status: "iteration-limit", message: "One real-time step was taken, as asked" };
 /** "adaptive" adds second derivatives once an iteration leaves more than this share of the error. */
 const SLOW = 0.5;
+/** With a line search, an infeasible subproblem is asked to remove only these shares of the violation (Powell, 1978). */
+const REACHES = [0.5, 0.1, 0.02];
 const LOCAL = "Full steps converge only from near a solution: try a better guess, or another hessian or jacobian";
 
 export class ScpIteration {
@@ -74,7 +76,7 @@ export class ScpIteration {
       const share = merit?.search(step, objective, tolerance, innerTolerance(tolerance)) ?? 1;
       if (share === 0) {
         const message = "No step along the convex program's solution lowers the merit; try a better guess";
-        return { ...this.#stalled({ status: "breakdown", message }, error, tolerance), assessment };
+        return { ...this.#stalled(step.obstacle ?? { status: "breakdown", message }, error, tolerance), assessment };
       }
       takeStep(this.program, step, share);
       last = { step: share, change: share * maxNorm(step.direction), innerIterations: step.iterations };
@@ -105,15 +107,24 @@ export class ScpIteration {
     if (bad >= 0) {
       return { status: "breakdown", message: `A second derivative is not finite${this.#models[bad].block.place}` };
     }
-    const solve = (shift: number): Step | Outcome => {
+    const solve = (shift: number, reach = 1): Step | Outcome => {
       this.#work.convexSolves++;
-      return this.#stepper.solve(hessians, shift, objective, innerTolerance(tolerance));
+      return this.#stepper.solve({ hessians, shift, reach }, objective, innerTolerance(tolerance));
     };
-    let step = solve(regularization);
+    let shift = regularization, step = solve(shift);
     if (lineSearch && "status" in step && step.status !== "infeasible") {
       // A proximal term that makes the step about as long as the iterate.
       const slope = this.#models.reduce((most, { gradient }) => Math.max(most, maxNorm(gradient)), 0) || 1;
-      step = solve(regularization + slope / Math.max(maxNorm(this.program.z), 1));
+      step = solve(shift += slope / Math.max(maxNorm(this.program.z), 1));
+    }
+    if (lineSearch && "status" in step && step.status === "infeasible") {
+      const obstacle = step;
+      for (const reach of REACHES) {
+        const shorter = solve(shift, reach);
+        if ("status" in shorter) continue;
+        step = { ...shorter, obstacle };
+        break;
+      }
     }
     this.#work.convexSeconds += (performance.now() - began) / 1000;
     return step;

@@ -47,7 +47,7 @@ export class Merit {
     const violations = this.#rows.map((rows) => rows.violations()), penalty = this.#penalty(violations);
     const slope = models.reduce(
       (sum, { gradient, block: { start } }) => sum + dot(gradient, direction.subarray(start, start + gradient.length)),
-      -penalty,
+      -step.reach * penalty,
     );
     // The merit knows nothing of the convex set, so a step into it need only end where the functions are finite.
     const outside = setViolation(program) > tolerance, merit = objective + penalty;

@@ -18,6 +18,15 @@ interface Origin {
   name?(): string;
 }
 
+/** What a convex program takes beyond the models. */
+export interface Terms {
+  hessians: Matrix[];
+  /** Added to the Hessian's diagonal. */
+  shift: number;
+  /** The share of each linearised row's violation that the step must remove. */
+  reach: number;
+}
+
 export class Subproblem {
   readonly conic: Conic;
   readonly #origins: Origin[] = [];
@@ -26,8 +35,9 @@ export class Subproblem {
   readonly #blocks: ConeBlock[] = [];
   readonly #linearized: [ConeConstraint, start: number, row: number][] = [];
 
-  /** With `condensed`, the rows that define variables are left out. `shift` is added to the Hessian's diagonal. */
-  constructor(program: Program, models: readonly BlockModel[], hessians: Matrix[], shift: number, condensed: boolean) {
+  /** With `condensed`, the rows that define variables are left out. */
+  constructor(program: Program, models: readonly BlockModel[], terms: Terms, condensed: boolean) {
+    const { hessians, shift, reach } = terms;
     const n = program.z.length, H = new Triplets(n, n), c = new Float64Array(n);
     models.forEach(({ block: { start }, gradient, rows }, k) => {
       forEachEntry(hessians[k], (i, j, value) => H.add(start + i, start + j, value));
@@ -37,7 +47,7 @@ export class Subproblem {
     if (shift > 0) { for (let j = 0; j < n; j++) H.add(j, j, shift); }
     const linear = models.flatMap(({ rows }) => rows).filter(({ rows }) => !condensed || rows.defines === undefined);
     for (const kind of ["zero", "nonnegative"] as const) {
-      for (const rows of linear) this.#addRows(rows, kind === "zero");
+      for (const rows of linear) this.#addRows(rows, kind === "zero", reach);
       this.#addBounds(program, kind === "zero");
       this.#close(kind);
     }
@@ -86,14 +96,15 @@ export class Subproblem {
     if (size > 0) this.#blocks.push({ kind, start, size, order: order ?? size });
   }
 
-  #addRows(model: Linearization, equations: boolean): void {
+  #addRows(model: Linearization, equations: boolean, reach: number): void {
     const { A, start, rows: { map: { m, n }, lower, upper, y, defines, name } } = model;
     for (let index = 0; index < m; index++) {
       for (const [sign, bound] of sides(lower[index], upper[index], equations)) {
         for (let j = 0; j < n; j++) this.#add(start + j, sign * A[index + j * m]);
         if (defines !== undefined) this.#add(defines + index, -sign);
         const origin = { y, index, sign, name: defines === undefined ? () => name(index) : undefined };
-        this.#endRow(sign * (bound - model.level(index)), origin);
+        const room = sign * (bound - model.level(index));
+        this.#endRow(equations || room < 0 ? reach * room : room, origin);
       }
     }
   }
