@@ -24,3 +24,5 @@ export type { Integrator, IntegratorMethod, IntegratorOptions } from "./integrat
 export { type Linearization, linearize } from "./linearize.ts";
 export { type Scenario, simulate, type SimulateOptions, type Simulation } from "./simulate.ts";
 export { toMathjs } from "./to_mathjs.ts";
+export type { PdeBoundary, PdeCoefficient, PdeDefinition, PdeModel, PdeNode, PdePoint } from "./pde/definition.ts";
+export { pdeDynamics } from "./pde/pde_dynamics.ts";
