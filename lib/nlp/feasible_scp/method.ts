@@ -2,8 +2,9 @@
 import type { Status } from "../../core/status.ts";
 import { identity } from "../../linalg/mod.ts";
 import { maxNorm } from "../../linalg/vector.ts";
-import { dampedBfgsUpdate } from "../../smooth/quasi_newton.ts";
+import { dampedBfgsUpdate, resetToIdentity } from "../../smooth/quasi_newton.ts";
 import { AugmentedLagrangian, weightedViolation } from "../noisy/merit.ts";
+import { restoreFeasibility } from "../noisy/restoration.ts";
 import { SecantPair } from "../noisy/secant.ts";
 import { type NlpAnswer, type NlpContext, type NlpMethod, undefinedStart } from "../shared/method.ts";
 import type { Model } from "../shared/model.ts";
@@ -17,6 +18,9 @@ import { moveTo, search } from "./search.ts";
 const DENSE_VARIABLES = 100, SEPARABLE_ITERATIONS = 20;
 /** The number of iterations in (7.28). */
 const STALL = 16;
+const DENSE_ROWS = 400;
+/** Inconsistent models with steps shorter than this call for least-squares steps on the violations. */
+const CRAWL = 0.1, MOST_RESTORATIONS = 3;
 const UNBOUNDED = 1e20;
 
 function refuseEquations(model: Model, { variant, check }: ScpSettings): void {
@@ -39,6 +43,16 @@ function leaveEdge(direction: Direction, point: Point, trial: Point): boolean {
   return true;
 }
 
+/** Lowers the violations by themselves. Unsafe trial points count as failures there, and are never evaluated. */
+function restore({ model, interrupt }: Direction, point: Point): void {
+  if (model.m > DENSE_ROWS) return;
+  restoreFeasibility(model, point, {
+    isFeasible: (at) => model.isFeasible(at),
+    differentiate: (at) => model.differentiate(at),
+    interrupt,
+  });
+}
+
 function solve({ model, run, options, warmStart }: NlpContext<ScpSettings>): NlpAnswer {
   refuseEquations(model, options);
   const { tolerance, timeLimit } = run.settings, merit = new AugmentedLagrangian(model), pair = new SecantPair(model.n);
@@ -52,11 +66,10 @@ function solve({ model, run, options, warmStart }: NlpContext<ScpSettings>): Nlp
   const mayTurnDense = options.variant === "scp" && options.curvature === "automatic" && model.n <= DENSE_VARIABLES;
   const B = mayTurnDense ? identity(model.n) : undefined;
   const end = (status: Status, message: string): NlpAnswer => ({ status, message, x: point.x, y, z });
-  let wantsDense = false, step = 0, quiet = 0, failures = 0, passes = 0;
+  let dense = false, restorations = 0, step = 0, quiet = 0, failures = 0, passes = 0;
   for (let iteration = 0;; iteration++) {
-    wantsDense ||= mayTurnDense && (iteration >= SEPARABLE_ITERATIONS || failures > 0);
-    // While the models are inconsistent B knows nothing of the violations, and only moving asymptotes tame the step.
-    const dense = wantsDense && !direction.elastic;
+    dense ||= mayTurnDense && (iteration >= SEPARABLE_ITERATIONS || failures > 0);
+    if (dense && direction.elastic && step < CRAWL && restorations++ < MOST_RESTORATIONS) restore(direction, point);
     direction.fit(point, dense ? B : undefined);
     const conservative = options.variant === "gcmma" ? new ConservativeModels(direction, point) : undefined;
     direction.find(point);
@@ -88,7 +101,7 @@ function solve({ model, run, options, warmStart }: NlpContext<ScpSettings>): Nlp
       model.differentiate(point);
       direction.asymptotes.reset();
       merit.penalties.fill(1);
-      if (dense) B!.data.set(identity(model.n).data);
+      if (B && dense) resetToIdentity(B);
       continue;
     }
     if (B && !direction.elastic) {
