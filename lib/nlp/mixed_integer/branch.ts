@@ -34,7 +34,7 @@ export function branchAndBound(engine: Engine, counts: { nodes: number }): Outco
     region.outerUpper.set(upper);
     if (!engine.jumpTo(node.x.map((value, j) => Math.min(Math.max(value, lower[j]), upper[j])), "branch")) continue;
     counts.nodes++;
-    const outcome = descend(engine, { variant: "combined", stop: "predicted" });
+    const outcome = descend(engine, { variant: "combined", stop: "predicted", partial: true });
     if (isFinal(outcome)) return outcome;
     if (outcome.status !== "solved") engine.resetHessian();
     const { f, c } = engine.point, x = engine.point.x.slice(), j = brancher.choose(x);

@@ -14,11 +14,8 @@ export function solveWithIntegersFixed(engine: Engine, stop: DescentRules["stop"
       { status: engine.satisfies(engine.point.c) ? "solved" : "infeasible", message: "No variable is continuous" };
   }
   differences.integers = "skip";
-  const outcome = descend(engine, {
-    variant: "combined",
-    stop,
-    effort: stop === "kkt" ? undefined : EFFORT + 5 * nlp.n,
-  });
+  const limits = stop === "kkt" ? {} : { effort: EFFORT + 5 * nlp.n, partial: true };
+  const outcome = descend(engine, { variant: "combined", stop, ...limits });
   // Central differences, if the descent turned to them, would double the cost of the rest of the search.
   Object.assign(differences, { integers, scheme });
   return outcome;

@@ -71,7 +71,11 @@ function explore(engine: Engine, options: Resolved, details: MixedIntegerDetails
   if (strategy === "branch-and-bound") {
     const relaxed = new Engine(scaled, run, { ...settings, carrySlopes: false }, scaled, new Int32Array());
     relaxed.point.copyFrom(engine.point);
-    return branchAndBound(relaxed, details);
+    const early = branchAndBound(relaxed, details), { x } = relaxed.point;
+    if (early?.status !== "unbounded") return early;
+    for (const j of scaled.integer) x[j] = Math.round(x[j]);
+    if (engine.jumpTo(x, "branch") && engine.satisfies(engine.point.c)) return early;
+    return { status: "breakdown", message: "A relaxation is unbounded; add bounds" };
   }
   const master = new Master(engine, rules.miqp);
   const early = strategy === "interleaved"
@@ -128,8 +132,10 @@ export const mixedIntegerSqp: NlpMethod<MixedIntegerOptions, MixedIntegerDetails
     const first = model.point();
     for (const j of model.integer) first.x[j] = Math.round(first.x[j]) + 0;
     model.memory = new Map();
-    const defined = model.evaluate(first) && model.differentiate(first);
-    if (!defined) return undefinedStart(first.x);
+    if (!model.evaluate(first) || !model.differentiate(first)) {
+      model.memory = undefined;
+      return undefinedStart(first.x);
+    }
     const nlp = scaleProblem(model, first, options.scaling), details = { masters: 0, nodes: 0 };
     const carrySlopes = model.integer.length > 0 && (model.usesDifferences || options.integerSlopes === "grid");
     const engine = new Engine(nlp, run, { ...options, binaryBall: options.binaryRegion, carrySlopes });

@@ -14,6 +14,8 @@ export interface DescentRules {
   stop: "kkt" | "predicted";
   /** For a rough solve: give up after so many iterations, or at the first stall. */
   effort?: number;
+  /** Whether more work follows, so that a request to stop must be passed on even when this descent is done. */
+  partial?: boolean;
 }
 
 /** A restoration that must leave this share of the violation is blocked, and penalty steps take over. */
@@ -58,7 +60,7 @@ function findStep(
 }
 
 /** Descends from `engine.point`. On return, `engine.step` holds the multipliers. */
-export function descend(engine: Engine, { variant, stop, effort }: DescentRules): Outcome {
+export function descend(engine: Engine, { variant, stop, effort, partial }: DescentRules): Outcome {
   const { nlp, penalty, tolerance, scaled: { model } } = engine;
   let blocked = false, extraSteps = 0, idle = 0, recoveries = 0, lastStall = { f: Infinity, violation: Infinity };
   for (let iteration = 0;; iteration++) {
@@ -69,7 +71,7 @@ export function descend(engine: Engine, { variant, stop, effort }: DescentRules)
     const met = stop === "predicted" ? settled : kind && kktError(nlp.residuals(point, step.y, step.z)) <= tolerance;
     // Both tests are relative to the bounds. A step or two more usually meets the rows absolutely, as (6.5) asks.
     const done = met && (early || nlp.progress(point).violation <= tolerance || ++extraSteps > EXTRA_STEPS);
-    if (done && early?.status !== "unbounded") return SOLVED;
+    if (done && !(early && (partial || early.status === "unbounded"))) return SOLVED;
     if (early) return early;
     if (iteration === effort) return { status: "breakdown", message: "The descent is too slow" };
     // The test has replaced forward differences by central ones, so the step is out of date.
