@@ -7,6 +7,8 @@ import type { AdjointSqpOptions } from "./adjoint_sqp/options.ts";
 import { ADJOINT_SQP } from "./adjoint_sqp/solver.ts";
 import type { ContinuationOptions } from "./continuation/options.ts";
 import { CONTINUATION } from "./continuation/solver.ts";
+import type { JacobiOptions } from "./jacobi/options.ts";
+import { JACOBI } from "./jacobi/solver.ts";
 import { PARALLEL_NEWTON } from "./parallel_newton/method.ts";
 import type { ParallelNewtonOptions } from "./parallel_newton/options.ts";
 import type { OcpRow } from "./result.ts";
@@ -15,7 +17,13 @@ import type { OcpWarmStart } from "./shared/start.ts";
 
 /** Options for {@linkcode solveOcp}. An option of another method is refused. */
 export interface OcpOptions
-  extends SolverOptions<OcpRow>, AdjointSqpOptions, ContinuationOptions, AdjointScpOptions, ParallelNewtonOptions {
+  extends
+    SolverOptions<OcpRow>,
+    AdjointSqpOptions,
+    ContinuationOptions,
+    AdjointScpOptions,
+    ParallelNewtonOptions,
+    JacobiOptions {
   /** The method. @default {"adjoint-sqp"} */
   method?: "adjoint-sqp" | "adjoint-scp" | "parallel-newton" | "jacobi" | "continuation";
   /** How a continuous model is discretised. By default one step of "rk4", or of "gauss-legendre" if it is implicit. */
@@ -35,4 +43,5 @@ export const METHODS: Partial<Record<NonNullable<OcpOptions["method"]>, OcpMetho
   continuation: CONTINUATION,
   "adjoint-scp": ADJOINT_SCP,
   "parallel-newton": PARALLEL_NEWTON,
+  jacobi: JACOBI,
 };

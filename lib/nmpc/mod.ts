@@ -23,3 +23,5 @@ export type {
   ContinuationOptions,
   ModeCandidate,
 } from "./continuation/options.ts";
+export type { ConvergenceFactors } from "./jacobi/factors.ts";
+export type { CustomStageSolver, JacobiOptions } from "./jacobi/options.ts";

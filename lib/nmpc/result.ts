@@ -2,6 +2,7 @@ import type { HistoryRow } from "../core/options.ts";
 import type { SolverResult } from "../core/result.ts";
 import type { ScpWork } from "./adjoint_scp/program.ts";
 import type { ContinuationExtras } from "./continuation/options.ts";
+import type { ConvergenceFactors } from "./jacobi/factors.ts";
 
 /** One iteration of a nonlinear optimal control method. Errors are relative. */
 export interface OcpRow extends HistoryRow {
@@ -23,6 +24,8 @@ export interface OcpRow extends HistoryRow {
   barrier?: number;
   /** The largest relative change of a cost-to-go matrix that the step took from the iteration before. */
   lag?: number;
+  /** With "jacobi", the largest absolute residual of the optimality conditions. */
+  residual?: number;
 }
 
 /** Multipliers are positive at an upper bound and negative at a lower one. Each list has stages 0, …, N. */
@@ -51,4 +54,8 @@ export interface OcpResult extends SolverResult<OcpRow>, OcpTrajectory, Continua
   coneMultipliers?: Float64Array[][];
   /** From "adjoint-scp": counts and times of the work since the last result. */
   work?: ScpWork;
+  /** With "jacobi", the last γ. */
+  regularization?: number;
+  /** With "jacobi" and the option `factors`, the local rates of its iterations. */
+  factors?: ConvergenceFactors;
 }

@@ -16,7 +16,8 @@ function readList({ check }: OcpForm, name: string, list: readonly unknown[], ta
   targets.forEach((target, k) => target.set(check.vector(`${name}[${k}]`, list[k], target.length)));
 }
 
-function readPath(form: OcpForm, name: string, path: OcpPath, targets: Float64Array[]): void {
+/** Fills `targets` from an argument that is one vector, a list of them or a function of the stage. */
+export function readPath(form: OcpForm, name: string, path: OcpPath, targets: Float64Array[]): void {
   const { check } = form, size = targets[0].length;
   if (Array.isArray(path) && (isArrayLike(path[0]) || (size === 1 && path.length > 1))) {
     return readList(form, name, path, targets);
