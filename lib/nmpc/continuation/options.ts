@@ -21,7 +21,7 @@ export interface ContinuationOptions {
   newtonSolver?: "direct" | "gmres" | "preconditioned";
   /** GMRES stops after `maxIterations` (30), at the relative `tolerance` (1e-5), or at `absoluteTolerance` (0). */
   gmres?: { maxIterations?: number; tolerance?: number; absoluteTolerance?: number };
-  /** Samples between new preconditioners. @default {40} */
+  /** Samples between new preconditioners. Left out, it is 40, and one is also made after a step that struggled. */
   refreshEvery?: number;
   /** The step of the differences of F: 1e-8, or 1e-5 if the model is not formulas with an explicit integrator. */
   differenceStep?: number;
@@ -70,6 +70,7 @@ export const OPTION_NAMES = [
 
 export type ContinuationSettings = Required<ContinuationOptions> & {
   gmres: Required<NonNullable<ContinuationOptions["gmres"]>>;
+  refreshesEarly: boolean;
 };
 
 /** A `slackWeight` of 0 stands for one that goes to zero. `symbolic` says that the dynamics are one compiled formula. */
@@ -102,6 +103,7 @@ export function resolveSettings(check: Check, options: ContinuationOptions, symb
       absoluteTolerance: check.number("gmres.absoluteTolerance", gmres.absoluteTolerance ?? 0, { min: 0 }),
     },
     refreshEvery: check.integer("refreshEvery", options.refreshEvery ?? 40, { min: 1, infinite: true }),
+    refreshesEarly: options.refreshEvery === undefined,
     differenceStep: check.number("differenceStep", differenceStep, { min: 1e-14, below: 1 }),
     slackWeight: slackWeight === undefined ? 0 : check.number("slackWeight", slackWeight, { above: 0 }),
     realTime,

@@ -10,7 +10,7 @@ import { EXTRA_PARAMETERS, VANISHING } from "./formulation.ts";
 import type { Particle } from "./particle.ts";
 import type { Verdict } from "./verdict.ts";
 
-const PLAIN_STEPS = 8, PATIENCE = 25;
+const PLAIN_STEPS = 8, PATIENCE = 15, RESTARTS = 2;
 
 export class Prediction {
   #assessment!: OcpAssessment;
@@ -46,9 +46,10 @@ export class Prediction {
   solve(run: Run<OcpRow>): Outcome {
     const { particle } = this, { report, swarm: { settings } } = particle, { tolerance } = run.settings;
     const newton = new SafeguardedNewton(particle);
-    this.#centre();
+    particle.U.set(particle.swarm.U);
+    this.#centre(0.1);
     this.#record(run);
-    for (let shortSteps = 0;;) {
+    for (let shortSteps = 0, restarts = 0;;) {
       const { error, primal, dual, failure } = this.#assessment;
       if (error <= tolerance && (settings.slackWeight === 0 || this.weight === 0)) return CONVERGED;
       if (!(report[1] >= 0)) {
@@ -61,22 +62,28 @@ export class Prediction {
       shortSteps = length < 1e-3 ? shortSteps + 1 : 0;
       const settled = length === 0 ? Math.max(primal, dual) <= tolerance : length === 1 && newton.shift === 0;
       if (this.weight > 0 && settled && this.#centred() && this.#lowerWeight()) newton.reset();
-      else if (length === 0 || shortSteps > PATIENCE) return stalled(this.#assessment, tolerance);
+      else if (length === 0 || shortSteps > PATIENCE) {
+        if (error <= Math.sqrt(tolerance) || restarts++ === RESTARTS) return stalled(this.#assessment, tolerance);
+        // Slacks that reach zero too early block every step. More reward, and more time, give them room.
+        if (this.verdict.choices.hasFinalTime) particle.U[particle.swarm.shape.primalStart.at(-1)!] *= 2;
+        this.#centre(restarts ** 3);
+        newton.reset();
+        shortSteps = 0;
+      }
       this.#record(run, length);
     }
   }
 
-  /** Starts well inside the inequalities, with a reward of a tenth of the cost. */
-  #centre(): void {
+  /** Starts well inside the inequalities, with a reward that is this share of the cost. */
+  #centre(share: number): void {
     const { particle } = this, { U, F, report, swarm } = particle, { slacks, primals } = swarm.shape;
-    U.set(swarm.U);
     U.fill(0, primals);
     for (const { slack } of slacks) U[slack] = 0;
     this.weight = 0;
     particle.evaluate();
     const typical = slacks.reduce((sum, { multiplier }) => sum + Math.sqrt(Math.abs(F[multiplier])), 0) / slacks.length;
     const size = typical > 0 && typical < Infinity ? typical : 1;
-    if (slacks.length > 0) this.weight = 0.1 * Math.max(Math.abs(report[0]) || 1, 0.01) / (size * slacks.length);
+    if (slacks.length > 0) this.weight = share * Math.max(Math.abs(report[0]) || 1, 0.01) / (size * slacks.length);
     for (const { slack, multiplier } of slacks) {
       U[slack] = Math.max(
         Math.sqrt(-F[multiplier]) || 0,
@@ -122,6 +129,6 @@ function stalled({ error, primal }: OcpAssessment, tolerance: number): Outcome {
   return {
     status: earnedStatus(error, tolerance) === "breakdown" ? "breakdown" : "inaccurate",
     message: `Newton's method stalled at a relative error of ${formatNumber(error, 2)}; ${advice} ` +
-      'a better guess.u, a shorter horizon, or the method "adjoint-sqp"',
+      'a better guess.u, a shorter horizon, or a result of the method "adjoint-sqp" as warmStart',
   };
 }

@@ -128,8 +128,7 @@ class Continuation implements OcpSolver {
     const outcome = this.#adopt(this.#cheapest(admissible), admissible, STEPPED), { report } = modes[this.#mode];
     const { objective, primal, dual, complementarity, error } = outcome.assessment!;
     run.record({ iteration: report[2], objective, primal, dual, complementarity, step: 1, innerIterations: report[3] });
-    // A step that needed refining suggests that the Jacobian has moved on.
-    if (report[2] > 1) this.#age = Infinity;
+    if (settings.refreshesEarly && (report[2] > 1 || report[3] >= settings.gmres.maxIterations)) this.#age = Infinity;
     return error <= run.settings.tolerance ? { ...outcome, ...CONVERGED } : outcome;
   }
 
@@ -139,7 +138,7 @@ class Continuation implements OcpSolver {
     let limit: Outcome | undefined;
     for (const prediction of this.#predictions) {
       let outcome = follows ? prediction.follow(run) : undefined;
-      if (!outcome) this.#age = Infinity;
+      if (!outcome && (!tracking || this.#swarm.settings.refreshesEarly)) this.#age = Infinity;
       outcomes.push(outcome ??= prediction.solve(run));
       if (["stopped", "iteration-limit", "time-limit"].includes(outcome.status)) limit = outcome;
       if (limit) break;
