@@ -28,6 +28,8 @@ Deno.test("every variant agrees with SQP on the same sets written as rows", () =
   }, { tolerance: 1e-9 });
   assertEquals(peer.status, "solved");
   assert(peer.rowMultipliers[8].at(-1)! > 1e-3);
+  // Inexact Jacobians take full steps, so all start from the solution for a nearby state.
+  const warmStart = solveOcp({ ...pendulum, x0: [0.7, 0] }, { method });
   const variants: OcpOptions[] = [
     { condense: true },
     { condense: false },
@@ -40,7 +42,8 @@ Deno.test("every variant agrees with SQP on the same sets written as rows", () =
     { linearizeCones: true, hessian: "exact" },
   ];
   for (const variant of variants) {
-    const result = solveOcp(pendulum, { method, tolerance: 1e-8, ...variant }), label = JSON.stringify(variant);
+    const result = solveOcp(pendulum, { method, tolerance: 1e-8, warmStart, ...variant }),
+      label = JSON.stringify(variant);
     assertEquals(result.status, "solved", label);
     assertAlmostEquals(result.objective, peer.objective, 1e-7, label);
     assert(gap(result.u, peer.u) < 1e-4 && gap(result.costates, peer.costates) < 1e-3, label);
