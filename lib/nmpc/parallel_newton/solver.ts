@@ -59,7 +59,7 @@ export class ParallelNewton implements OcpSolver {
   solve(run: Run<OcpRow>): OcpOutcome {
     const { team: { pool, controls }, settings } = this, { tolerance } = run.settings;
     const fewest = settings.errorMeasure === "relative" ? 0 : 1;
-    if (this.#fresh) this.#begin(this.point.y.some((costate) => costate !== 0));
+    if (this.#fresh) this.#begin(maxNorm(this.point.y) + maxNorm(this.point.multipliers) > 0);
     else {
       this.#schedule.resume();
       this.#transfer.loadProblem();
