@@ -78,7 +78,7 @@ export class Merit {
       size += Math.abs(y[i] * c[i]);
     }
     slope += this.#linearSlope;
-    this.rounding = Math.max(FUNCTION_PRECISION, this.noise) * (size + this.#linear);
+    this.rounding = FUNCTION_PRECISION * (size + this.#linear) + 2 * this.noise * Math.max(1, size);
     // After an exact QP the second figure is never the smaller. Penalties cannot make up for an inexact one.
     const excess = Math.min(slope + 0.5 * pHp, drift - 0.5 * pHp);
     this.#updatePenalties(c, excess > this.rounding && quartic > 0 ? excess / quartic : 0);

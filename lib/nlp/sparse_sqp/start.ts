@@ -33,7 +33,7 @@ export function proximalPoint(nlp: Nlp, settings: QpSettings): { x: Float64Array
     [qp, status] = solve(new Uint8Array(n), 1, Infinity);
     minors += qp.phases.minors;
     const missed = largestViolation(qp.Ap, qp.set.lower.subarray(n), qp.set.upper.subarray(n));
-    if (status === "solved" && missed > 100 * settings.feasibilityTolerance) status = "infeasible";
+    if (status === "solved" && missed > qp.phases.forgiven) status = "infeasible";
   }
   if (qp.p.every(Number.isFinite)) {
     const { lower: least, upper: most } = qp.set;

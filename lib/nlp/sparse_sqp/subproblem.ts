@@ -8,8 +8,8 @@ import type { Effort } from "./qp/phase_two.ts";
 import type { QpSettings, QpStatus } from "./qp/phases.ts";
 import { SparseQp } from "./qp/solver.ts";
 
-/** The largest γ, as a multiple of 1 + ‖∇f‖∞ where elastic mode began. */
-const MAX_ELASTIC_WEIGHT = 1e10;
+/** The largest γ, as a multiple of the largest 1 + ‖∇f‖∞ in elastic mode, and whatever the gradient. */
+const MAX_ELASTIC_WEIGHT = 1e10, MAX_GAMMA = 1e40;
 
 export class Subproblem {
   readonly qp: SparseQp;
@@ -43,6 +43,8 @@ export class Subproblem {
     const { qp, H } = this;
     this.events = "";
     this.#linearize(point);
+    // The gradient is small near the objective's own minimum, however strongly the objective pulls elsewhere.
+    this.#largestGamma = Math.max(this.#largestGamma, Math.min(MAX_ELASTIC_WEIGHT * maxNorm(point.g), MAX_GAMMA));
     for (let mended = false;;) {
       const status = qp.solve(this.weight ? point.g : this.#zero, effort),
         found = status === "solved" || status === "truncated";

@@ -208,3 +208,16 @@ Deno.test("asking and telling gives the same answer", () => {
   while (!solver.result) solver.tell(solver.ask().map(minimize));
   assertEquals(solver.result.x, solve({ start: [0, 0], upper: 0.8, minimize }).x);
 });
+
+Deno.test("feasible problems in awkward units are not called infeasible", () => {
+  const problems: NonlinearProgram[] = [
+    {
+      variables: { x: 1, y: 2, z: 3 },
+      minimize: "((x - y)^2 + z^2) / 1e10",
+      subjectTo: ["0.1 x + 0.7 y + 0.3 z == 1e10 / 3", "0.3 x + 2.1 y + 0.9 z == 1e10"],
+    },
+    { variables: ["x"], minimize: "x", subjectTo: ["1e-11 x >= 1"] },
+    { variables: { x: 1, y: 1 }, minimize: "1e12 ((x - 2)^2 + y^2)", subjectTo: ["x^2 + y^2 <= 1"] },
+  ];
+  assertEquals(problems.map((problem) => solve(problem).status), ["solved", "solved", "solved"]);
+});

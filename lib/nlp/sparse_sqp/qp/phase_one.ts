@@ -4,8 +4,6 @@ import type { Phases, QpStatus } from "./phases.ts";
 import { AT_LOWER, AT_UPPER, SUPERBASIC } from "./working_set.ts";
 
 const OPTIMALITY_TOLERANCE = 1e-10;
-/** An infeasibility that cannot be removed is put down to rounding up to this multiple of the tolerance. */
-const FORGIVEN = 100;
 
 /** Sets the gradient and the room of variable j, and returns its infeasibility. It may pass a bound that it violates. */
 function classify(phases: Phases, j: number): number {
@@ -30,7 +28,7 @@ export function findFeasiblePoint(phases: Phases): QpStatus {
     if (reason || sum === 0) return reason ?? "solved";
     set.multipliers(gradient, pricing.pi);
     const entering = pricing.scan(gradient, OPTIMALITY_TOLERANCE, phases.elastic, 1);
-    if (entering < 0) return worst <= FORGIVEN * ratio.tolerance ? "solved" : "infeasible";
+    if (entering < 0) return worst <= phases.forgiven ? "solved" : "infeasible";
     set.edge(entering, -Math.sign(pricing.slopes[entering]), p);
     let step = ratio.step(x, p, Infinity), leaving = ratio.blocking, rising = p[leaving] > 0;
 

@@ -1,4 +1,5 @@
 // What the two phases of the active-set method share.
+import { maxNorm } from "../../../linalg/vector.ts";
 import { Pricing } from "./pricing.ts";
 import { RatioTest } from "./ratio_test.ts";
 import { factorBasis, rowsHold } from "./repair.ts";
@@ -34,6 +35,8 @@ export interface QpSettings {
 
 export class Phases {
   minors = 0;
+  /** The largest value of a row at the point from which the step is taken. */
+  rowSize = 0;
   readonly pricing: Pricing;
   readonly ratio: RatioTest;
   /** The gradient of the present phase's objective, and the search direction. */
@@ -48,6 +51,11 @@ export class Phases {
     this.ratio = new RatioTest(vector(), vector(), settings.feasibilityTolerance);
     [this.gradient, this.p] = [vector(), vector()];
     this.elastic = new Float64Array(set.m).fill(Infinity);
+  }
+
+  /** An infeasibility that cannot be removed is put down to rounding up to this size. */
+  get forgiven(): number {
+    return 100 * this.ratio.tolerance + 1e-14 * (this.rowSize + maxNorm(this.set.x.subarray(this.set.n)));
   }
 
   isElastic(j: number): boolean {

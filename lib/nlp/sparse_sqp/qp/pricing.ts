@@ -35,7 +35,7 @@ export class Pricing {
     this.#piSize = maxNorm(this.pi);
     let error = 0;
     for (let k = 0; k < superbasic.length; k++) {
-      error = Math.max(error, Math.abs(reduced[k]) / this.#size(superbasic[k], g));
+      error = Math.max(error, Math.abs(reduced[k]) / this.#size(superbasic[k], g, 2));
     }
     return error;
   }
@@ -57,7 +57,7 @@ export class Pricing {
           (lower[j] === upper[j] && (state[j] === AT_LOWER || state[j] === AT_UPPER));
         const cost = !outwards ? 0 : j >= n ? elastic[j - n] : Infinity;
         const gain = Math.abs(d) - (phase === 1 && cost < Infinity ? 0 : cost);
-        if (!(gain > 0 && gain > tolerance * (this.#size(j, g) + Math.abs(d)))) continue;
+        if (!(gain > 0 && gain > tolerance * (this.#size(j, g, phase) + Math.abs(d)))) continue;
         candidates.push(j);
         slopes[j] = Math.sign(d) * gain;
         if (gain > steepest) best = j, steepest = gain;
@@ -67,11 +67,15 @@ export class Pricing {
   }
 
   /** The error that is tolerated in a row's multiplier shrinks with the row's entries, down to its rounding error. */
-  #size(j: number, g: Float64Array): number {
+  #size(j: number, g: Float64Array, phase: 1 | 2): number {
     const { n, A: { columnStarts, rowIndices, values } } = this.set;
     if (j >= n) return Math.max(1 / this.#rowSizes[j - n], 1e-5 * this.#piSize, Math.abs(g[j]));
-    let size = Math.abs(g[j]);
-    for (let k = columnStarts[j]; k < columnStarts[j + 1]; k++) size += Math.abs(values[k] * this.pi[rowIndices[k]]);
-    return Math.max(1, size, 1e-5 * this.#piSize);
+    let size = Math.abs(g[j]), entries = 0;
+    for (let k = columnStarts[j]; k < columnStarts[j + 1]; k++) {
+      size += Math.abs(values[k] * this.pi[rowIndices[k]]);
+      entries += Math.abs(values[k]);
+    }
+    // A column of tiny entries may be the only way to a feasible point.
+    return Math.max(size, (phase === 1 ? Math.min(entries, 1) : 1) * Math.max(1, 1e-5 * this.#piSize));
   }
 }

@@ -4,8 +4,8 @@ import { maxNorm } from "../../../linalg/vector.ts";
 
 /** Steps over which the tolerance grows from half its size to all of it. */
 const PERIOD = 10_000;
-/** Entries of a direction below this share of the largest are put down to rounding. */
-const SMALLEST_PIVOT = 1e-11;
+/** Entries of a direction below this share of the largest are put down to rounding, unless nothing else blocks. */
+const SMALLEST_PIVOT = 1e-11, LAST_RESORT = 1e-13;
 
 export class RatioTest {
   /** The variable that ends the last step, or −1. */
@@ -25,8 +25,8 @@ export class RatioTest {
   }
 
   /** The step from x along p, which is at most `limit`. */
-  step(x: Float64Array, p: Float64Array, limit: number): number {
-    const { floor, ceiling } = this, growth = 0.5 * this.tolerance / PERIOD, small = SMALLEST_PIVOT * maxNorm(p);
+  step(x: Float64Array, p: Float64Array, limit: number, share: number = SMALLEST_PIVOT): number {
+    const { floor, ceiling } = this, growth = 0.5 * this.tolerance / PERIOD, small = share * maxNorm(p);
     const allowed = growth * (PERIOD + ++this.#steps);
     let relaxed = limit, pivot = small, step = limit;
     for (let j = 0; j < p.length; j++) {
@@ -36,6 +36,7 @@ export class RatioTest {
       if (room < relaxed * rate) relaxed = room / rate;
     }
     this.blocking = -1;
+    if (relaxed === Infinity && share > LAST_RESORT) return this.step(x, p, limit, LAST_RESORT);
     if (relaxed === limit) return limit;
     for (let j = 0; j < p.length; j++) {
       const rate = Math.abs(p[j]);

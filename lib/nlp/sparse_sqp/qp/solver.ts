@@ -1,6 +1,7 @@
 // Minimise gᵀp + ½pᵀHp + Σ elasticᵢ·(violation of row i) within bounds on p and on A p. Each solve starts from the
 // working set that the last one left.
 import type { SparseMatrix } from "../../../linalg/sparse/matrix.ts";
+import { maxNorm } from "../../../linalg/vector.ts";
 import { findFeasiblePoint } from "./phase_one.ts";
 import { type Effort, PhaseTwo } from "./phase_two.ts";
 import { Phases, type QpSettings, type QpStatus } from "./phases.ts";
@@ -45,6 +46,7 @@ export class SparseQp {
 
   /** Sets the bounds on the step from the values `at` of the variables, or of the rows if `offset` is n. */
   setBounds(offset: number, at: Float64Array, lower: Float64Array, upper: Float64Array): void {
+    if (offset === this.set.n) this.phases.rowSize = maxNorm(at);
     for (let j = 0; j < at.length; j++) {
       this.set.lower[offset + j] = lower[j] - at[j];
       this.set.upper[offset + j] = upper[j] - at[j];
