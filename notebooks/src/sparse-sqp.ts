@@ -137,7 +137,7 @@ table(small.filter((run) => !atBest.includes(run)), { columns: ["name", "status"
 // the problem itself, so their objectives can be compared only at full size.
 
 // %%
-const models: [name: CopsName, size: number, paperSize: number, paper: number, paperMajors: number][] = [
+const models: [name: CopsName, size: number, paperSize: number, paper: number, paperMajors: number | string][] = [
   ["camshape", 100, 1200, 4.234466, 10],
   ["catmix", 50, 800, -0.04805546, 37],
   ["chain", 50, 400, 5.068532, 48],
@@ -146,7 +146,7 @@ const models: [name: CopsName, size: number, paperSize: number, paper: number, p
   ["robot", 50, 800, 9.140942, 16],
   ["rocket", 50, 1600, 1.00538, 11],
   ["steering", 50, 800, 0.5545713, 72],
-  ["torsion", 25, 70, -0.4182392, NaN],
+  ["torsion", 25, 70, -0.4182392, "one QP"],
 ];
 const cops = models.map(([name, coarse, fine, paper, paperMajors]) => {
   const size = full ? fine : coarse, result = solveNlp(copsProblem(name, size), { method, timeLimit, progress: false });
@@ -172,6 +172,10 @@ table(cops, {
   digits: 7,
 });
 
+// %% [markdown]
+// The rocket burns at full thrust, throttles back while drag is high, and then coasts. The zigzag in the middle comes
+// from the trapezoidal rule, which sees little more than the mean of neighbouring thrusts.
+
 // %%
 const run = (name: CopsName) => cops.find((other) => other.name === name)!;
 const rocket = run("rocket"), polygon = run("polygon");
@@ -191,7 +195,7 @@ plot([
     marks: [Plot.line(flight)],
   },
   {
-    title: `The largest ${polygon.size}-gon of unit diameter`,
+    title: `A locally largest ${polygon.size}-gon of diameter 1`,
     aspectRatio: 1,
     x: { label: "x (diameters)" },
     y: { label: "y (diameters)" },
