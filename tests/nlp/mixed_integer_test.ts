@@ -1,7 +1,7 @@
 import { assert, assertAlmostEquals, assertEquals, assertStrictEquals, assertThrows } from "@std/assert";
 import * as fc from "fast-check";
 import { Random } from "../../lib/core/random.ts";
-import { type FunctionNlp, solveNlp, toFunctionNlp } from "../../lib/nlp/mod.ts";
+import { askTellNlp, type FunctionNlp, solveNlp, toFunctionNlp } from "../../lib/nlp/mod.ts";
 import { classifyRun, mixedIntegerProblems, wellRelinking } from "../../lib/problems/mod.ts";
 import { dataTest } from "../support/data.ts";
 import { holds, seeds } from "../support/property.ts";
@@ -183,3 +183,36 @@ dataTest(
     assert(costs.reduce((sum, cost) => sum + cost) <= 1000 * costs.length);
   },
 );
+
+Deno.test("a single request to stop is heeded at whichever iteration it comes", () => {
+  const problem = named("ex1226");
+  for (const strategy of strategies) {
+    const { iterations } = solveNlp(problem, { method, strategy });
+    for (let k = 0; k < iterations; k++) {
+      const result = solveNlp(problem, { method, strategy, onIteration: ({ iteration }) => iteration !== k });
+      assertEquals([result.status, result.iterations], ["stopped", k], strategy);
+    }
+  }
+});
+
+Deno.test("integers without bounds, holes in the domain, a safe set, and ask-and-tell", () => {
+  const k = { integer: true };
+  for (const strategy of strategies) {
+    const falling = solveNlp({ variables: { k }, minimize: "-k" }, { method, strategy });
+    assert(falling.status === "unbounded" && falling.objective < -1e10, `${strategy}: ${falling.message}`);
+  }
+  assertEquals(solveNlp({ variables: { k }, minimize: "(k - 123456.4)^2" }).values.k, 123456);
+  assertEquals(solveNlp({ start: [30], integer: [0], minimize: ([k]) => k - 4 * Math.log(k) }).x[0], 4);
+  assertEquals(solveNlp({ start: [-3], integer: [0], minimize: ([k]) => Math.log(k) }).status, "breakdown");
+  const safe = solveNlp({
+    start: [0, 0],
+    integer: [0],
+    minimize: ([k, x]) => (assert(k <= 3), (k - 9) ** 2 + (x - 0.5) ** 2),
+    safeSet: { constraints: ([k]) => [k - 3] },
+  });
+  assertEquals([safe.status, safe.x[0]], ["solved", 3]);
+  const solver = askTellNlp({ start: [0, 0], integer: [0], lower: -9, upper: 9 });
+  while (!solver.result) solver.tell(solver.ask().map(([k, x]) => (k - 2.7) ** 2 + (x - k / 2) ** 2));
+  assertEquals([solver.result.status, solver.result.x[0]], ["solved", 3]);
+  assertAlmostEquals(solver.result.x[1], 1.5, 1e-5);
+});

@@ -136,6 +136,12 @@ for (const variant of variants) {
   });
 }
 
+Deno.test("the thesis's stopping test ends sooner, at the same objective", () => {
+  const [strict, loose] = (["kkt", "predicted"] as const).map((stop) => solveNlp(named("hs43"), { method, stop }));
+  assert(loose.iterations < strict.iterations);
+  assertAlmostEquals(loose.objective, -44, 1e-4);
+});
+
 Deno.test("limits, exceptions, warm starts, noise and ask-and-tell", () => {
   const problem = named("hs43"), cold = solveNlp(problem, { method });
   const stopped = solveNlp(problem, { method, onIteration: ({ iteration }) => iteration < 3 });

@@ -26,7 +26,7 @@ export type Incumbent = Pick<Point, "x" | "f">;
 /** A step need only come within this share of the best decrease that the MIQP allows. */
 const STEP_GAP = 1e-2;
 /** A pass also ends after so many steps in a row that lower neither the violation nor, by this share, the objective. */
-const PATIENCE = 30, PROGRESS = 1e-3;
+const PATIENCE = 15, PROGRESS = 1e-3;
 /** A restart is fruitful if it lowers the best objective by this share. */
 const FRUITFUL = 1e-4;
 /** After so many fruitless restarts from rounded points, random ones are used. */
