@@ -54,12 +54,13 @@ export function placeStart(form: OcpForm, point: StagePoint, warmStart?: OcpWarm
 
 /** A copy of a point, stage by stage. */
 export function toTrajectory(form: OcpForm, point: StagePoint): OcpTrajectory {
-  const { layout, stages } = form, copies = (views: Float64Array[]): Float64Array[] => views.map((v) => v.slice());
+  // Three copies with views into them: a buffer for each stage would take a tenth of a fast controller's step.
+  const { layout, stages } = form, z = point.z.slice(), multipliers = point.multipliers.slice();
   return {
-    x: copies(stages.map((_, k) => layout.x(point.z, k))),
-    u: copies(stages.slice(1).map((_, k) => layout.u(point.z, k))),
-    costates: copies(form.blockViews(point.y)),
-    boundMultipliers: copies(form.stageViews(point.multipliers)),
-    rowMultipliers: copies(form.rowViews(point.multipliers)),
+    x: stages.map((_, k) => layout.x(z, k)),
+    u: stages.slice(1).map((_, k) => layout.u(z, k)),
+    costates: form.blockViews(point.y.slice()),
+    boundMultipliers: form.stageViews(multipliers),
+    rowMultipliers: form.rowViews(multipliers),
   };
 }
