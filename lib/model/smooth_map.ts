@@ -1,3 +1,4 @@
+import { maxNorm } from "../linalg/vector.ts";
 import { compile, type Compiled } from "./graph/compile.ts";
 import { forward, reverse } from "./graph/derivatives.ts";
 import type { Graph, Node } from "./graph/graph.ts";
@@ -86,13 +87,26 @@ export class GraphMap implements SmoothMap {
   }
 
   hessian(w: Float64Array, p: Float64Array, weights: Float64Array, value: Float64Array, H: Float64Array): void {
+    this.#runHessian(w, p, weights, value).writeTo(H, this.n * this.n);
+  }
+
+  /** The size of the sum of the outputs near w: the largest entry of its Hessian, or else of its gradient. */
+  scaleAt(w: Float64Array, p: Float64Array): number {
+    const weights = new Float64Array(this.m).fill(1),
+      value = new Float64Array(this.m),
+      slope = new Float64Array(this.n);
+    this.adjoint(w, p, weights, value, slope);
+    return maxNorm(this.#runHessian(w, p, weights, value).values) || maxNorm(slope);
+  }
+
+  #runHessian(w: Float64Array, p: Float64Array, weights: Float64Array, value: Float64Array): Scattered {
     if (!this.#hessian) {
       const { graph, variables, parameters, outputs } = this, seeds = graph.symbols(this.m);
       const matrix = hessian(graph, outputs, variables, seeds);
       this.#hessian = new Scattered(graph, [variables, parameters, seeds], outputs, matrix);
     }
     this.#hessian.run(w, p, weights, value, this.#hessian.values);
-    this.#hessian.writeTo(H, this.n * this.n);
+    return this.#hessian;
   }
 
   #compileSweep(sweep: typeof forward, seedCount: number): Compiled {

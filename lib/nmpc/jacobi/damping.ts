@@ -6,6 +6,8 @@ import type { Stacked, StageSystem } from "./system.ts";
 const SWINGING = 0.5, CREEPING = 0.9;
 /** A window that cuts the error by this factor is left alone. */
 const PROGRESS = 0.5;
+/** The first γ and the largest, on the cost's scale. */
+const FIRST = 0.03, LARGEST = 1e6;
 
 export class Damping {
   gamma = 0;
@@ -34,10 +36,10 @@ export class Damping {
     this.swinging = false;
   }
 
-  /** False if γ is fixed. `unit` is a small γ on the cost's scale. */
-  raise(unit: number): boolean {
-    if (this.fixed !== undefined) return false;
-    this.gamma = Math.max(3 * this.gamma, unit);
+  /** False if γ is fixed, or so large that the inputs hardly move. */
+  raise(costScale: number): boolean {
+    if (this.fixed !== undefined || this.gamma > LARGEST * costScale) return false;
+    this.gamma = Math.max(3 * this.gamma, FIRST * costScale);
     if (this.#lowered) this.#patience *= 2;
     this.#lowered = false;
     this.#creeping = 0;
@@ -46,7 +48,7 @@ export class Damping {
   }
 
   /** Notes the step α·`step` from a point with this error, and changes γ at the end of a window. */
-  observe(step: Stacked, alpha: number, error: number, unit: number): void {
+  observe(step: Stacked, alpha: number, error: number, costScale: number): void {
     const { N, nu } = this.system, movement = this.#movement;
     for (let k = 0; k < N; k++) {
       for (let i = 0; i < nu; i++) {
@@ -63,7 +65,7 @@ export class Damping {
     this.swinging = slow && straightness < SWINGING;
     this.#earlierError = this.#leastError;
     this.#openWindow();
-    if (this.swinging) this.raise(unit);
+    if (this.swinging) this.raise(costScale);
     else if (slow && straightness > CREEPING && this.fixed === undefined && ++this.#creeping >= this.#patience) {
       this.gamma /= 2;
       this.#creeping = 0;

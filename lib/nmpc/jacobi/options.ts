@@ -36,6 +36,11 @@ export interface JacobiOptions {
   stageSolver?: "matrix-free" | "sparse" | CustomStageSolver;
   /** The number of inner iterations of "matrix-free", for the states and for the inputs. @default {2} */
   innerSweeps?: number;
+  /**
+   * How many earlier sweeps Anderson's acceleration combines. By default 20, but 0, the plain method, if
+   * `regularization` is given.
+   */
+  acceleration?: number;
   /** Adds `factors` to the result, at the cost of up to a few hundred sweeps. @default {false} */
   factors?: boolean;
 }
@@ -54,6 +59,7 @@ export interface JacobiSettings extends Pick<JacobiOptions, "regularization" | "
   relaxation: number;
   anchor: NonNullable<JacobiOptions["anchor"]>;
   innerSweeps: number;
+  acceleration: number;
   factors: boolean;
   discretization: Discretization;
   barrier?: number;
@@ -61,7 +67,7 @@ export interface JacobiSettings extends Pick<JacobiOptions, "regularization" | "
 }
 
 export const JACOBI_OPTIONS: readonly string[] = [
-  ...["sweep", "relaxation", "regularization", "anchor", "stageSolver", "innerSweeps", "factors"],
+  ...["sweep", "relaxation", "regularization", "anchor", "stageSolver", "innerSweeps", "acceleration", "factors"],
   ...["discretization", "barrier", "barrierHessian"],
 ];
 const SWEEPS = ["symmetric", "jacobi", "forward", "backward", "sor", "dense-newton", "sparse-newton"] as const;
@@ -99,7 +105,7 @@ export function resolveSettings(check: Check, form: OcpForm, options: JacobiOpti
     if (options[name] !== undefined && !used) throw check.typeError(`${name} must be left out ${what}: it is given`);
   };
   onlyIf("relaxation", sweep === "sor", `unless sweep is "sor"`);
-  for (const name of ["stageSolver", "innerSweeps", "factors"] as const) {
+  for (const name of ["stageSolver", "innerSweeps", "acceleration", "factors"] as const) {
     onlyIf(name, !isNewton(sweep), `for "${sweep}"`);
   }
   onlyIf("innerSweeps", (stageSolver ?? "matrix-free") === "matrix-free", `unless stageSolver is "matrix-free"`);
@@ -112,6 +118,7 @@ export function resolveSettings(check: Check, form: OcpForm, options: JacobiOpti
   if (stageSolver === "matrix-free" && row) {
     throw check.rangeError(`stageSolver "matrix-free" takes only simple bounds: ${row.name} is not one; use "sparse"`);
   }
+  const isPlain = regularization !== undefined || isNewton(sweep);
   const barrierHessian = options.barrierHessian ?? "primal-dual";
   return {
     sweep,
@@ -122,6 +129,7 @@ export function resolveSettings(check: Check, form: OcpForm, options: JacobiOpti
       ? undefined
       : check.number("regularization", regularization, { min: 0 }),
     innerSweeps: check.integer("innerSweeps", options.innerSweeps ?? 2, { min: 0, max: 1000 }),
+    acceleration: check.integer("acceleration", options.acceleration ?? (isPlain ? 0 : 20), { min: 0, max: 1000 }),
     factors: check.boolean("factors", options.factors ?? false),
     discretization: resolveDiscretization(form, options.discretization),
     barrier: barrier === undefined ? undefined : check.number("barrier", barrier, { above: 0 }),

@@ -1,6 +1,7 @@
 // The double-layer Jacobi method and its Gauss–Seidel variants (Deng 2020, chapter 6).
 import type { Run } from "../../core/run.ts";
 import type { Outcome } from "../../core/status.ts";
+import { axpy } from "../../linalg/vector.ts";
 import { allFinite } from "../../model/integrators/scheme.ts";
 import type { StagePoint } from "../../mpc/stage/qp.ts";
 import type { OcpRow } from "../result.ts";
@@ -21,10 +22,11 @@ import { Stepper } from "./stepper.ts";
 
 /** The iteration has diverged once the residual is this many times its least value. */
 const BLOW_UP = 1e8;
-/** The first γ and the largest, on the cost's scale. */
-const FIRST_GAMMA = 0.03, LARGEST_GAMMA = 1e10;
-/** So many steps in a row that the bounds cut to less than this share end the solve. */
-const JAMMED_STEPS = 30, JAMMED = 1e-6;
+/** So many steps in a row that the bounds cut to less than this share count as divergence. */
+const JAMMED_STEPS = 3, JAMMED = 1e-6;
+/** How often a step to where the functions are not finite is halved. */
+const HALVINGS = 10;
+const BLOCKED = "The bounds block every step, so the problem may be infeasible";
 
 class JacobiSolver implements OcpSolver {
   readonly point: StagePoint;
@@ -42,7 +44,8 @@ class JacobiSolver implements OcpSolver {
 
   start(): void {
     const { system } = this.#conditions, { sweep, regularization } = this.settings;
-    const window = sweep === "symmetric" || isNewton(sweep) ? 10 : 10 + (sweep === "jacobi" ? 4 : 2) * system.N;
+    const crossings = sweep === "symmetric" || isNewton(sweep) ? 0 : sweep === "jacobi" ? 4 : 2;
+    const window = 10 + crossings * system.N + 2 * this.settings.acceleration;
     this.#stepper = new Stepper(system, this.settings);
     this.#damping = new Damping(system, window, regularization);
   }
@@ -51,6 +54,7 @@ class JacobiSolver implements OcpSolver {
     const conditions = this.#conditions, { settings } = this;
     conditions.load();
     this.#damping.restart();
+    this.#stepper.forget();
     const outcome = this.#iterate(run), assessment = outcome.assessment ?? conditions.assess();
     const { gamma } = this.#damping,
       factors = settings.factors && convergenceFactors(conditions.system, settings, gamma);
@@ -59,18 +63,24 @@ class JacobiSolver implements OcpSolver {
 
   #iterate(run: Run<OcpRow>): OcpOutcome {
     const conditions = this.#conditions, { system: { S }, iterate, errors } = conditions, { tolerance } = run.settings;
-    const stepper = this.#stepper, damping = this.#damping, unit = FIRST_GAMMA * conditions.costScale;
+    const stepper = this.#stepper, damping = this.#damping;
     let least = Infinity, jammed = 0, alpha: number | undefined;
     this.#best.set(S.all);
     for (let iteration = 0;; iteration++) {
       let error = conditions.linearize(damping.gamma);
-      if (!(Number.isFinite(error) && errors.residual <= BLOW_UP * least)) {
-        if (iteration === 0) {
-          return { status: "breakdown", message: "The first iterate is not finite; try another guess" };
-        }
+      if (iteration === 0 && !Number.isFinite(error)) {
+        return { status: "breakdown", message: "The functions are not finite at the first iterate; try another guess" };
+      }
+      for (let halving = 0; halving < HALVINGS && !Number.isFinite(error); halving++) {
+        axpy(alpha = alpha! / 2, stepper.step.all, S.all);
+        stepper.forget();
+        error = conditions.linearize(damping.gamma);
+      }
+      if (jammed === JAMMED_STEPS || !(Number.isFinite(error) && errors.residual <= BLOW_UP * least)) {
         const goesOn = this.#raise();
         error = this.#fallBack();
-        if (!goesOn) return this.#failure("The iteration diverged");
+        if (!goesOn) return this.#failure(jammed > 0 ? BLOCKED : "The iteration diverged");
+        jammed = 0;
       }
       if (errors.residual < least) least = errors.residual, this.#best.set(S.all);
       const limit = run.record({ iteration, ...errors, step: alpha });
@@ -84,20 +94,18 @@ class JacobiSolver implements OcpSolver {
       if (limit) return limit.status === "iteration-limit" && damping.swinging ? this.#swinging(limit) : limit;
       if (cuts) {
         conditions.cutBarrier();
+        stepper.doubt();
         error = conditions.linearize(damping.gamma);
         least = errors.residual, this.#best.set(S.all);
       }
 
-      if (!this.#findStep()) return this.#failure("The equations of a stage are singular");
+      if (!this.#findStep()) return this.#failure(jammed > 0 ? BLOCKED : "The equations of a stage are singular");
       alpha = iterate.advance(stepper.step.all);
       const { gamma } = damping;
-      damping.observe(stepper.step, alpha, errors.residual, unit);
+      damping.observe(stepper.step, alpha, errors.residual, conditions.costScale);
       if (damping.gamma !== gamma) stepper.doubt();
+      else if (alpha < 1) stepper.forget();
       jammed = alpha < JAMMED ? jammed + 1 : 0;
-      if (jammed === JAMMED_STEPS) {
-        conditions.linearize(damping.gamma);
-        return this.#failure("The bounds block every step, so the problem may be infeasible");
-      }
     }
   }
 
@@ -116,9 +124,8 @@ class JacobiSolver implements OcpSolver {
   }
 
   #raise(): boolean {
-    const { costScale } = this.#conditions;
     this.#stepper.doubt();
-    return this.#damping.gamma < LARGEST_GAMMA * costScale && this.#damping.raise(FIRST_GAMMA * costScale);
+    return this.#damping.raise(this.#conditions.costScale);
   }
 
   #fallBack(): number {

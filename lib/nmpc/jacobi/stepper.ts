@@ -1,5 +1,6 @@
 // The step of one iteration, with the stage solver that suits the problem.
 import { formatNumber } from "../../core/format.ts";
+import { Anderson } from "./anderson.ts";
 import { MatrixFreeSolver } from "./matrix_free.ts";
 import { denseNewton, sparseNewton } from "./newton.ts";
 import { isNewton, type JacobiSettings } from "./options.ts";
@@ -15,9 +16,13 @@ export class Stepper {
   #splitting?: Splitting;
   #lowerLayer?: MatrixFreeSolver;
   #checked = false;
+  readonly #anderson?: Anderson;
 
   constructor(readonly system: StageSystem, readonly settings: JacobiSettings) {
     this.step = system.vector();
+    if (settings.acceleration > 0) {
+      this.#anderson = new Anderson(system, settings.acceleration, settings.sweep === "symmetric");
+    }
   }
 
   /** Takes the system's present matrices. */
@@ -35,10 +40,17 @@ export class Stepper {
 
   solve(): void {
     this.#splitting!.solve(this.system.K, this.step);
+    this.#anderson?.accelerate(this.step.all);
   }
 
-  /** The next `factor` tests again whether the lower layer contracts. */
+  /** Earlier steps no longer tell of later ones. */
+  forget(): void {
+    this.#anderson?.restart();
+  }
+
+  /** The matrices have changed much, so the next `factor` tests again whether the lower layer contracts. */
   doubt(): void {
+    this.forget();
     this.#checked = false;
   }
 

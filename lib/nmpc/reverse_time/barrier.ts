@@ -1,5 +1,4 @@
 // The logarithmic barrier −ρ ln G for G ≥ 0 (Deng 2020, §2.2). The functions of numbers are also given to workers.
-import { maxNorm } from "../../linalg/vector.ts";
 import type { OcpForm } from "../shared/form.ts";
 
 /** How far inside a bound a cold start lies (Wächter and Biegler 2006, §3.6). `width` is the distance to the other. */
@@ -23,12 +22,9 @@ export function moveInside({ lower, upper, nx }: OcpForm, z: Float64Array): void
 
 /** The size of the cost near `z`, from its curvature or else its slope. Barrier weights and shifts are relative to it. */
 export function costScale(form: OcpForm, z: Float64Array): number {
-  const one = Float64Array.of(1), value = new Float64Array(1), w = form.stageViews(z);
+  const w = form.stageViews(z);
   const [inner, terminal] = [form.horizon - 1, form.horizon].map((k) => {
-    const { n, objective } = form.stages[k], H = new Float64Array(n * n), slope = new Float64Array(n);
-    objective.hessian(w[k], form.p[k], one, value, H);
-    objective.adjoint(w[k], form.p[k], one, value, slope);
-    const size = maxNorm(H) || maxNorm(slope);
+    const size = form.stages[k].objective.scaleAt(w[k], form.p[k]);
     return Number.isFinite(size) ? size : 0;
   });
   return Math.max(inner, terminal / form.horizon) || 1;

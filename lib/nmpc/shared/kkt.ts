@@ -160,13 +160,7 @@ export class KktCheck {
   /** Every term vanishes at a perfect fit, so the cost's curvature or slope, capped at 1, gives the errors a floor. */
   #measureCost(): number {
     const { stages, p, horizon } = this.form, { w } = this.#views;
-    let size = 0;
-    for (const k of [0, horizon]) {
-      const { n, objective } = stages[k], H = new Float64Array(n * n), slope = new Float64Array(n);
-      objective.hessian(w[k], p[k], ONE, this.#value, H);
-      objective.adjoint(w[k], p[k], ONE, this.#value, slope);
-      size = Math.max(size, maxNorm(H) || maxNorm(slope));
-    }
+    const size = Math.max(...[0, horizon].map((k) => stages[k].objective.scaleAt(w[k], p[k])));
     return Math.min(size, 1) || 1;
   }
 }
