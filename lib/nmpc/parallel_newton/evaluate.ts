@@ -79,4 +79,38 @@ export function evaluateInterval(kernel: Kernel, k: number): void {
   for (let j = 0; j < nc; j++) {
     for (let e = rowStarts[j]; e < rowStarts[j + 1]; e++) gradient[rowColumns[e]] += multipliers[j] * a[e];
   }
+  summarizeInterval(kernel, k);
+}
+
+/** The interval's share of the stopping test, so that little of that is serial. */
+export function summarizeInterval({ shape, memory }: Kernel, k: number): void {
+  const { nx, nc, rowStarts, rowColumns, damping } = shape, interval = memory.intervals[k];
+  const { defect, lambda, bounds, c, a, z, slack, multipliers, barrierGradient } = interval;
+  const rho = memory.controls.rho[0];
+  let largest = 0, squares = 0, costates = 0, equalities = 0, equalityMultipliers = 0, sides = 0, centrality = 0;
+  for (let i = 0; i < nx; i++) {
+    largest = Math.max(largest, Math.abs(defect[i]));
+    squares += defect[i] * defect[i];
+    costates += Math.abs(lambda[i]);
+  }
+  for (let j = 0; j < barrierGradient.length; j++) barrierGradient[j] = interval.gradient[j];
+  for (let j = 0; j < nc; j++) {
+    const equality = bounds[2 * j] === bounds[2 * j + 1];
+    let change = equality ? 0 : -multipliers[j];
+    if (equality) equalities++, equalityMultipliers += Math.abs(multipliers[j]);
+    for (let i = 2 * j, sign = 1; sign >= -1; i++, sign -= 2) {
+      if (z[i] === 0 && !(equality && sign > 0)) continue;
+      const residual = sign * (c[j] - bounds[i]) - (equality ? 0 : slack[i]);
+      largest = Math.max(largest, Math.abs(residual));
+      squares += residual * residual;
+      if (equality) continue;
+      sides++;
+      centrality = Math.max(centrality, Math.abs(z[i] * slack[i] / rho - 1));
+      change -= sign * rho * (1 / slack[i] - damping);
+    }
+    for (let e = rowStarts[j]; e < rowStarts[j + 1]; e++) barrierGradient[rowColumns[e]] += change * a[e];
+  }
+  interval.largest[0] = largest, interval.squares[0] = squares, interval.costates[0] = costates;
+  interval.equalities[0] = equalities, interval.equalityMultipliers[0] = equalityMultipliers;
+  interval.sides[0] = sides, interval.centrality[0] = centrality;
 }

@@ -1,5 +1,4 @@
 // The errors of the iterate, from residuals that the threads have just computed with true derivatives.
-import { allFinite } from "../../model/integrators/scheme.ts";
 import { KktCheck, type OcpAssessment } from "../shared/kkt.ts";
 import type { Team } from "./kernel.ts";
 import type { NewtonSettings } from "./options.ts";
@@ -35,21 +34,16 @@ export class Measure {
 
   /** The number of sides that have a barrier. */
   get sides(): number {
-    let count = 0;
-    for (const { z } of this.team.intervals) for (let i = 0; i < z.length; i++) if (z[i] !== 0) count++;
-    return count;
+    return this.team.intervals.reduce((count, { sides }) => count + sides[0], 0);
   }
 
   errors(): Errors {
     const { settings: { errorMeasure, barrier }, team: { intervals, controls } } = this, rho = controls.rho[0];
-    let centrality = 0, sides = 0;
-    for (const { z, slack } of intervals) {
-      for (let i = 0; i < z.length; i++) {
-        if (z[i] !== 0) sides++, centrality = Math.max(centrality, Math.abs(z[i] * slack[i] / rho - 1));
-      }
-    }
+    const { sides } = this;
+    let centrality = 0;
+    for (const interval of intervals) centrality = Math.max(centrality, interval.centrality[0]);
     if (errorMeasure !== "relative") {
-      const { objective, primal, dual, error } = this.#absolute(errorMeasure === "euclidean", rho);
+      const { objective, primal, dual, error } = this.#absolute(errorMeasure === "euclidean");
       // These residuals hold ρ/G in place of z, so only a barrier that is to vanish leaves any complementarity.
       const complementarity = barrier === undefined && sides > 0 ? rho : 0, gap = complementarity;
       if (Number.isFinite(error + objective)) {
@@ -64,43 +58,27 @@ export class Measure {
   }
 
   /** The errors of Deng (2020): that of §5.5, or the 2-norm that chapter 4 bounds. */
-  #absolute(euclidean: boolean, rho: number): Record<"objective" | "primal" | "dual" | "error", number> {
-    const { intervals, shape: { nx, nu, nc, rowStarts, rowColumns, damping } } = this.team, n = nx + nu;
-    const total = this.#gradient.fill(0);
+  #absolute(euclidean: boolean): Record<"objective" | "primal" | "dual" | "error", number> {
+    const { intervals, shape: { nx, nu } } = this.team, n = nx + nu, total = this.#gradient.fill(0);
     let objective = this.transfer.initialCost(), primal = 0, costates = 0, multipliers = 0, equalities = 0;
     for (let k = 0; k < intervals.length; k++) {
-      const { cost, defect, lambda, gradient, bounds, c, a, z, slack, mu, multipliers: net } = intervals[k];
-      objective += allFinite(c) ? cost[0] : NaN;
-      for (let j = 0; j < n + nx; j++) total[k * n + j] += gradient[j];
-      for (let i = 0; i < nx; i++) primal = include(primal, defect[i], euclidean), costates += Math.abs(lambda[i]);
-      for (let j = 0; j < nc; j++) {
-        if (bounds[2 * j] === bounds[2 * j + 1]) {
-          primal = include(primal, c[j] - bounds[2 * j], euclidean);
-          multipliers += Math.abs(mu[j]), equalities++;
-          continue;
-        }
-        let change = -net[j];
-        for (let i = 2 * j, sign = 1; sign >= -1; i++, sign -= 2) {
-          if (z[i] === 0) continue;
-          change -= sign * rho * (1 / slack[i] - damping);
-          primal = include(primal, sign * (c[j] - bounds[i]) - slack[i], euclidean);
-        }
-        for (let e = rowStarts[j]; e < rowStarts[j + 1]; e++) total[k * n + rowColumns[e]] += change * a[e];
-      }
+      const interval = intervals[k], { barrierGradient } = interval;
+      for (let j = 0; j < n + nx; j++) total[k * n + j] += barrierGradient[j];
+      objective += interval.cost[0];
+      primal = euclidean ? primal + interval.squares[0] : Math.max(primal, interval.largest[0]);
+      costates += interval.costates[0];
+      multipliers += interval.equalityMultipliers[0];
+      equalities += interval.equalities[0];
     }
     const states = intervals.length * nx, scale = (mean: number): number => Math.max(1, mean / LARGE_MULTIPLIER);
     const inputScale = euclidean ? 1 : scale((costates + multipliers) / (states + equalities));
     const stateScale = euclidean ? 1 : scale(costates / states);
     let dual = 0;
     for (let at = nx, j = nx; at < total.length; at++, j = j + 1 === n ? 0 : j + 1) {
-      dual = include(dual, total[at] / (j < nx ? stateScale : inputScale), euclidean);
+      if (euclidean) dual += total[at] * total[at];
+      else dual = Math.max(dual, Math.abs(total[at]) / (j < nx ? stateScale : inputScale));
     }
     if (!euclidean) return { objective, primal, dual, error: Math.max(primal, dual) };
     return { objective, primal: Math.sqrt(primal), dual: Math.sqrt(dual), error: Math.sqrt(primal + dual) };
   }
-}
-
-/** A sum of squares or a largest size, with one more entry. */
-function include(sofar: number, entry: number, euclidean: boolean): number {
-  return euclidean ? sofar + entry * entry : Math.max(sofar, Math.abs(entry));
 }

@@ -31,6 +31,8 @@ export function fieldLengths({ nx, nu, np, modelParameters, nc, rowColumns }: Sh
     ...{ p: 2 * np, bounds: 2 * nc },
     ...{ evaluatedAt: n + modelParameters, Phi: nx, J: nx * n, AB: nx * n, c: nc, a: rowColumns.length },
     ...{ cost: 1, costGradient: m, defect: nx, defectGradient: m, multipliers: nc, gradient: m },
+    ...{ barrierGradient: m, largest: 1, squares: 1, costates: 1, sides: 1, centrality: 1 },
+    ...{ equalities: 1, equalityMultipliers: 1 },
     ...{ S: nx * n, t: nx, h: n, L: nu * nu, Y: nu * nx, W: nx * nx, b: nx, q: nx, y: nu },
     ...{ dv: m, dLambda: nx, dSlack: 2 * nc, dZ: 2 * nc, dMu: nc },
     ...{ violation: nx + 2 * nc, trialViolation: nx + 2 * nc },
@@ -48,6 +50,9 @@ type Field =
   | "evaluatedAt" | "Phi" | "J" | "AB" | "b" | "c" | "a"
   // The gradients in v of the cost, of λᵀdefect, and of the interval's whole Lagrangian.
   | "cost" | "costGradient" | "defect" | "defectGradient" | "multipliers" | "gradient"
+  // For the stopping test: the gradient with ρ/G in place of z, the primal residuals' sizes, sums of the multipliers'
+  // sizes, and counts of the sides with a barrier and of equations.
+  | "barrierGradient" | "largest" | "squares" | "costates" | "equalityMultipliers" | "centrality" | "sides" | "equalities"
   // The condensed system: see condense.ts and sweeps.ts.
   | "S" | "t" | "h" | "L" | "Y" | "W" | "q" | "y"
   // The direction, which is added to the iterate.
