@@ -181,8 +181,9 @@ Deno.test("where the lower layer cannot contract it is left out, or else named a
 });
 
 Deno.test("divergence is a breakdown with advice and finite inputs, for every sweep", () => {
+  const unstable = dynamics({ inputs: ["u"], next: { x: "1.1 x + u" } });
   for (const sweep of ["symmetric", "jacobi", "forward", "backward"] as const) {
-    const problem = { model: integrator, horizon: 30, x0: 1, stage: { residuals: ["x", "3 u"] } };
+    const problem = { model: unstable, horizon: 30, x0: 1, stage: { residuals: ["x", "8 u"] } };
     const { status, message, x, u } = solve(problem, { sweep, regularization: 0, stageSolver: "sparse" });
     assertEquals(status, "breakdown");
     assertStringIncludes(message, "diverged; raise regularization");
