@@ -1,5 +1,5 @@
 // One interval's share of the optimality conditions, compiled with its sparse second derivatives.
-import { compile, type Compiled } from "../../model/graph/compile.ts";
+import { type Batch, compileBatch } from "../../model/graph/batch.ts";
 import { reverse } from "../../model/graph/derivatives.ts";
 import type { Node } from "../../model/graph/graph.ts";
 import { jacobian } from "../../model/graph/sparse.ts";
@@ -22,13 +22,15 @@ export interface Interval {
    * Of (x_k, s_k, p_k, p_{k+1}), where s_k = (u_k, x_{k+1}, slacks, costate, multipliers). It writes the Lagrangian's
    * gradients in x_k and in s_k, and `results`: the cost, then the entries that vary.
    */
-  run: Compiled;
+  run: Batch;
+  /** The results of one stage after another, and the length of each stage's. */
   results: Float64Array;
+  stride: number;
   /** The lower triangle. */
   entries: Entry[];
 }
 
-/** `rows` picks the constraints that are not simple bounds. Each becomes the equality body = slack. */
+/** `rows` picks the constraints that are not simple bounds. Each becomes the equality body = slack. `count` stages use it. */
 export function compileInterval(
   { symbols: { graph, x, u, p }, nx }: OcpForm,
   paired: PairedStages,
@@ -36,6 +38,7 @@ export function compileInterval(
   rows: readonly number[],
   Phi: GraphMap,
   discretization: Discretization,
+  count: number,
 ): Interval {
   const next = paired.v.slice(-nx), slacks = graph.symbols(rows.length), duals = graph.symbols(nx + rows.length);
   const across = (from: readonly Node[]): Node[] =>
@@ -64,6 +67,6 @@ export function compileInterval(
     }
   }
   const inputs = [x, [...primals.slice(nx), ...duals], p, paired.p.slice(p.length)];
-  const run = compile(graph, inputs, [gradient.slice(0, nx), gradient.slice(nx), results]);
-  return { run, results: new Float64Array(results.length), entries };
+  const run = compileBatch(graph, inputs, [gradient.slice(0, nx), gradient.slice(nx), results], count);
+  return { run, results: new Float64Array(count * results.length), stride: results.length, entries };
 }

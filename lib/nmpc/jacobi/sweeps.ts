@@ -2,7 +2,7 @@
 import { scale } from "../../linalg/vector.ts";
 import type { Sweep } from "./options.ts";
 import type { Curvature, StageSolver } from "./stage_solver.ts";
-import { blockOf, type Entries, subtractProduct } from "./state_solver.ts";
+import { blockOf, type Entries, subtractProduct } from "./entries.ts";
 import type { Stacked, StageSystem } from "./system.ts";
 
 /** A matrix P that stands in for D + L + U. */

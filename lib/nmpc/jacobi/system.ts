@@ -2,6 +2,7 @@
 import { Triplets } from "../../linalg/sparse/build.ts";
 import { SparseMatrix } from "../../linalg/sparse/matrix.ts";
 import type { GraphMap } from "../../model/smooth_map.ts";
+import { zeroVectors } from "../../mpc/stage/qp.ts";
 import type { Discretization } from "../reverse_time/discretization.ts";
 import { pairStages } from "../reverse_time/pairing.ts";
 import type { OcpForm } from "../shared/form.ts";
@@ -28,8 +29,8 @@ export function placeOf({ columnStarts, rowIndices }: SparseMatrix, i: number, j
   return -1;
 }
 
-function addResults(pairs: Int32Array, results: Float64Array, values: Float64Array): void {
-  for (let q = 0; q < pairs.length; q += 2) values[pairs[q]] += results[pairs[q + 1]];
+function addResults(pairs: Int32Array, results: Float64Array, start: number, values: Float64Array): void {
+  for (let q = 0; q < pairs.length; q += 2) values[pairs[q]] += results[start + pairs[q + 1]];
 }
 
 /** Stage k has the unknowns s_k = (u_k, x_{k+1}, slacks, costate, multipliers). The barrier is added from outside. */
@@ -54,9 +55,13 @@ export class StageSystem {
   objective = NaN;
   readonly #intervals: readonly Interval[];
   readonly #fillings: readonly Filling[];
-  readonly #states: readonly Float64Array[];
+  /** The x_k, the p_k and the intervals' gradients in x_k, each laid end to end. */
+  readonly #states: Float64Array;
+  readonly #parameters: Float64Array;
+  readonly #slopes: Float64Array;
+  /** The arguments of the inner intervals and of the last, and their strides. */
+  readonly #calls: readonly [Float64Array[], number[]][];
   readonly #initialCost: GraphMap;
-  readonly #slope: Float64Array;
   readonly #value = new Float64Array(1);
 
   constructor(readonly form: OcpForm, Phi: GraphMap, discretization: Discretization) {
@@ -72,11 +77,24 @@ export class StageSystem {
       )
     );
     [this.S, this.K] = [this.vector(), this.vector()];
-    this.#states = [form.x0, ...this.S.stages.map((s) => s.subarray(nu, nu + nx))];
-    [this.initialCostate, this.#slope] = [new Float64Array(nx), new Float64Array(nx)];
+    const np = form.p[0].length;
+    [this.initialCostate, this.#states, this.#slopes, this.#parameters] = zeroVectors(nx, N * nx, N * nx, (N + 1) * np);
     this.#initialCost = paired.initialCost;
     this.#intervals = [paired.inner, paired.last]
-      .map((nodes) => compileInterval(form, paired, nodes, rows, Phi, discretization));
+      .map((nodes, last) => compileInterval(form, paired, nodes, rows, Phi, discretization, last ? 1 : N - 1));
+    const arrays = [
+      this.#states,
+      this.S.all,
+      this.#parameters,
+      this.#parameters.subarray(np),
+      this.#slopes,
+      this.K.all,
+    ];
+    const strides = [nx, n, np, np, nx, n];
+    this.#calls = this.#intervals.map(({ results, stride }, last) => [
+      [...arrays.map((array, a) => array.subarray(last * (N - 1) * strides[a])), results],
+      [...strides, stride],
+    ]);
 
     const blocks = new Triplets(n, n), couplings = new Triplets(n, n);
     for (let i = 0; i < n; i++) blocks.add(i, i, 1);
@@ -100,21 +118,26 @@ export class StageSystem {
 
   /** Fills K, D, E and the cost at S. */
   evaluate(): void {
-    const { N, nx, nu, D, E, S, K, initialCostate, form: { p, x0 } } = this, slope = this.#slope;
+    const { N, nx, nu, D, E, S, K, initialCostate, form: { p, x0 } } = this,
+      states = this.#states,
+      slopes = this.#slopes;
+    states.set(x0);
+    for (let k = 1; k < N; k++) for (let i = 0, s = S.stages[k - 1]; i < nx; i++) states[k * nx + i] = s[nu + i];
+    for (let k = 0; k <= N; k++) this.#parameters.set(p[k], k * p[k].length);
+    for (let kind = N > 1 ? 0 : 1; kind < 2; kind++) this.#intervals[kind].run(...this.#calls[kind]);
     this.#initialCost.adjoint(x0, p[0], ONE, this.#value, initialCostate);
     let objective = this.#value[0];
     for (let k = 0; k < N; k++) {
-      const kind = k === N - 1 ? 1 : 0, { run, results } = this.#intervals[kind];
+      const kind = k === N - 1 ? 1 : 0, { results, stride } = this.#intervals[kind], start = kind ? 0 : k * stride;
       const { own, coupling, before } = this.#fillings[kind];
-      run(this.#states[k], S.stages[k], p[k], p[k + 1], slope, K.stages[k], results);
-      objective += results[0];
+      objective += results[start];
       D[k].values.set(own.constants);
-      addResults(own.pairs, results, D[k].values);
+      addResults(own.pairs, results, start, D[k].values);
       E[k].values.set(coupling.constants);
-      addResults(coupling.pairs, results, E[k].values);
+      addResults(coupling.pairs, results, start, E[k].values);
       const residual = k === 0 ? initialCostate : K.stages[k - 1], offset = k === 0 ? 0 : nu;
-      for (let i = 0; i < nx; i++) residual[offset + i] += slope[i];
-      if (k > 0) addResults(before.pairs, results, D[k - 1].values);
+      for (let i = 0; i < nx; i++) residual[offset + i] += slopes[k * nx + i];
+      if (k > 0) addResults(before.pairs, results, start, D[k - 1].values);
     }
     this.objective = objective;
   }
