@@ -23,7 +23,7 @@ function controllerFor(problem: OcpProblem, options: OcpOptions): NonlinearMpc {
 /** The states of a closed loop, there and back, so that a controller can run through them again and again. */
 function record(problem: OcpProblem, options: OcpOptions, sample: number, steps: number): Float64Array[] {
   using controller = controllerFor(problem, options);
-  const states = [Float64Array.from(problem.x0 as number[])];
+  const states: Float64Array[] = [Float64Array.from(problem.x0 as number[])];
   for (let k = 0; k < steps; k++) {
     const x = states[k], [u] = controller.step(x).u;
     states.push(simulate(problem.model, { x0: x, u, dt: sample, steps: 1 }, { integrator: "rk4" }).x[1]);

@@ -1,7 +1,7 @@
 // Strictly feasible sequential convex programming: Algorithm 16 of Lehmann (2011), with Algorithms 12, 14 and 15.
 import type { Status } from "../../core/status.ts";
 import { identity } from "../../linalg/mod.ts";
-import { maxNorm } from "../../linalg/vector.ts";
+import { dot, maxNorm } from "../../linalg/vector.ts";
 import { dampedBfgsUpdate, resetToIdentity } from "../../smooth/quasi_newton.ts";
 import { AugmentedLagrangian, weightedViolation } from "../noisy/merit.ts";
 import { restoreFeasibility } from "../noisy/restoration.ts";
@@ -19,7 +19,7 @@ const DENSE_VARIABLES = 100, SEPARABLE_ITERATIONS = 20;
 /** The number of iterations in (7.28). */
 const STALL = 16;
 const DENSE_ROWS = 400;
-/** Inconsistent models with steps shorter than this call for least-squares steps on the violations. */
+/** A step shorter than this calls for a remedy: least squares on the violations if the models are inconsistent. */
 const CRAWL = 0.1, MOST_RESTORATIONS = 3;
 const UNBOUNDED = 1e20;
 
@@ -105,6 +105,10 @@ function solve({ model, run, options, warmStart }: NlpContext<ScpSettings>): Nlp
       continue;
     }
     if (B && !direction.elastic) {
+      // A very short step shows that damping has all but emptied B along it.
+      const { d, subproblem: { models } } = direction;
+      const shift = dense && result.step < CRAWL ? models.curvatureAlong(d) / (result.step * dot(d, d)) : 0;
+      for (let j = 0; j < model.n; j++) B.data[j * (model.n + 1)] += shift || 0;
       pair.measure(point, trial, y.map((value, i) => i < model.firstSafeRow ? value : 0));
       dampedBfgsUpdate(B, pair.p, pair.q);
     }

@@ -8,8 +8,11 @@ export interface NoisySqpOptions {
   internalRestarts?: boolean;
   /** Whether a run that ends above an earlier iterate starts again from that one. @default {true} */
   externalRestarts?: boolean;
-  /** When the BFGS matrix becomes γI before its update: never, at the first step, or at every k-th. @default {"first"} */
-  scaledRestarts?: "never" | "first" | number;
+  /**
+   * When the BFGS matrix becomes γI before its update: never, at the first step, or at every k-th. "automatic" is
+   * "first" up to 200 variables, and 7 beyond. @default {"automatic"}
+   */
+  scaledRestarts?: "automatic" | "never" | "first" | number;
   /** Most internal restarts, and most external ones. @default {10} */
   maxRestarts?: number;
   /** Most trial points in one line search. @default {20} */
@@ -48,7 +51,7 @@ export const OPTION_NAMES = [
 ] as const;
 
 export function configure(check: Check, options: NoisySqpOptions): NoisySettings {
-  const { nonMonotone = 30, internalRestarts = true, externalRestarts = true, scaledRestarts = "first" } = options;
+  const { nonMonotone = 30, internalRestarts = true, externalRestarts = true, scaledRestarts = "automatic" } = options;
   const { maxRestarts = 10, maxTrials = 20, measureNoise = true } = options;
   return {
     nonMonotone: check.integer("nonMonotone", nonMonotone, { min: 0, max: 1000 }),
@@ -56,7 +59,7 @@ export function configure(check: Check, options: NoisySqpOptions): NoisySettings
     externalRestarts: check.boolean("externalRestarts", externalRestarts),
     scaledRestarts: typeof scaledRestarts === "number"
       ? check.integer("scaledRestarts", scaledRestarts, { min: 1 })
-      : check.choice("scaledRestarts", scaledRestarts, ["never", "first"] as const),
+      : check.choice("scaledRestarts", scaledRestarts, ["automatic", "never", "first"] as const),
     maxRestarts: check.integer("maxRestarts", maxRestarts, { min: 0 }),
     maxTrials: check.integer("maxTrials", maxTrials, { min: 1 }),
     measureNoise: check.boolean("measureNoise", measureNoise),

@@ -11,6 +11,9 @@ import type { NoisySettings, NoisySqpDetails } from "./options.ts";
 import { Search } from "./search.ts";
 import { SecantPair } from "./secant.ts";
 
+/** With more variables than this, BFGS takes too long to correct a wrong scale, and is rescaled at this period. */
+const MANY_VARIABLES = 200, PERIOD = 7;
+
 export class SqpState {
   readonly B: Matrix;
   readonly direction: Direction;
@@ -104,14 +107,18 @@ export class SqpState {
     // The curvature along a very short step is all noise.
     const doubt = 2 * error * p.reduce((sum, move, j) => sum + (move * point.amplification[j]) ** 2, 0) ** 0.5;
     if (Math.abs(dot(p, q)) < doubt && search.step ** 2 * direction.curvature < doubt) return true;
-    const { scaledRestarts: when } = this.settings, gamma = dot(p, q) / dot(p, p), count = this.#updates++;
-    if (
-      gamma > 0 && gamma < Infinity && (typeof when === "number" ? count % when === 0 : when === "first" && count === 0)
-    ) {
+    const gamma = dot(p, q) / dot(p, p);
+    if (this.#rescalesAt(this.#updates++) && gamma > 0 && gamma < Infinity) {
       resetToIdentity(this.B, gamma);
       details.scaledRestarts++;
     }
     dampedBfgsUpdate(this.B, p, q);
     return true;
+  }
+
+  #rescalesAt(update: number): boolean {
+    const { scaledRestarts } = this.settings;
+    const when = scaledRestarts !== "automatic" ? scaledRestarts : this.nlp.n > MANY_VARIABLES ? PERIOD : "first";
+    return typeof when === "number" ? update % when === 0 : when === "first" && update === 0;
   }
 }
