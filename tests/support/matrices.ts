@@ -1,7 +1,7 @@
 // Test matrices, and plain arithmetic that shares no code with the kernels.
 import { assertEquals, assertLessOrEqual } from "@std/assert";
 import * as fc from "fast-check";
-import { Random } from "../../lib/core/random.ts";
+import type { Random } from "../../lib/core/random.ts";
 import { tabulate } from "../../lib/linalg/dense/build.ts";
 import { Matrix } from "../../lib/linalg/dense/matrix.ts";
 
