@@ -1,10 +1,13 @@
 // Success rates under noise beside SciPy's SLSQP, over three seeds, and the five elliptic problems at full size.
-import { solveNlp } from "../../lib/nlp/mod.ts";
+import { Check } from "../../lib/core/check.ts";
+import { type FunctionNlp, solveNlp } from "../../lib/nlp/mod.ts";
+import { Model } from "../../lib/nlp/shared/model.ts";
+import { readProblem } from "../../lib/nlp/shared/read_problem.ts";
 import { ellipticControl, withNoise } from "../../lib/problems/mod.ts";
 import { agreeing, noisyRates, rates } from "../../tests/nlp/noisy/success.ts";
 import { missingPython } from "../../tools/support/python.ts";
 import type { Figure } from "../case.ts";
-import { solveWithSlsqp } from "../peers/slsqp.ts";
+import { Slsqp } from "../peers/slsqp.ts";
 
 /** From an interior-point method with exact Hessians. */
 const ELLIPTIC = [0.0459030998, 0.0403909738, 0.1100956112, 0.0758334136, 0.0513653967];
@@ -14,6 +17,19 @@ function* means(work: string, runs: { lenient: number; strict: number }[], atLea
     runs.reduce((sum, run) => sum + 100 * run[rule] / runs.length, 0);
   yield { work: `${work}, successes by the paper's rule`, value: mean("lenient"), unit: "%", atLeast };
   yield { work: `${work}, strict successes`, value: mean("strict"), unit: "%" };
+}
+
+/** SLSQP gets central differences with steps that suit the noise: its own steps of 1e-8 would see nothing else. */
+async function solveWithSlsqp(problems: FunctionNlp[], noise: number) {
+  const check = new Check("give SLSQP the problem"), slsqp = new Slsqp(), ends = [];
+  for (const problem of problems) {
+    const settings = { tolerance: 1e-7, noise, differences: { scheme: "central" } } as const;
+    const model = new Model(check, readProblem(check, problem), settings);
+    const { x, solved } = await slsqp.solve(model, { maxIterations: 500, tolerance: settings.tolerance });
+    ends.push({ x, converged: solved });
+  }
+  await slsqp.close();
+  return ends;
 }
 
 async function* collection(): AsyncGenerator<Figure> {

@@ -1,6 +1,11 @@
-"""SciPy's SLSQP on functions that live in the parent process. Each message is one line of JSON."""
-import json
+"""SciPy's SLSQP on functions that the parent process evaluates. Time spent waiting for them is not counted.
+
+Each problem arrives as six lines of numbers: maxiter and ftol, the start, and the bounds of the variables and of the
+rows. A line "at x..." is answered by f, c, the gradient and the dense Jacobian. A line "end solved seconds x..." ends
+the problem.
+"""
 import sys
+import time
 import warnings
 
 import numpy as np
@@ -9,53 +14,44 @@ from scipy.optimize import Bounds, minimize
 warnings.simplefilter("ignore")
 
 
-def send(message):
-    print(json.dumps(message), flush=True)
+def read():
+    line = sys.stdin.readline()
+    if not line:
+        sys.exit()
+    return np.array(line.split(), dtype=float)
 
 
-def ask(points):
-    """The objective and then the rows, for each point."""
-    send({"points": np.nan_to_num(points).tolist()})
-    return np.array(json.loads(input()), dtype=float)
+def solve(limits, start, lower, upper, row_lower, row_upper):
+    n, m = len(start), len(row_lower)
+    last, parts, waited = None, None, 0.0
 
-
-def solve(start, lower, upper, rowLower, rowUpper, step):
-    lower, upper, low, high = (np.array(v, dtype=float) for v in (lower, upper, rowLower, rowUpper))
-    last = {}
-
-    def once(compute):
-        def cached(x):
-            if last.get(compute, (None,))[0] != x.tobytes():
-                last[compute] = (x.tobytes(), compute(np.clip(x, lower, upper)))
-            return last[compute][1].copy()
-        return cached
-
-    @once
-    def values(x):
-        return ask([x])[0]
-
-    @once
-    def slopes(x):
-        moves = np.diag(step * np.maximum(1, abs(x)))
-        above, below = np.minimum(x + moves, upper), np.maximum(x - moves, lower)
-        v, widths = ask(np.vstack([above, below])), np.diag(above - below)
-        return (v[:len(x)] - v[len(x):]).T / np.where(widths > 0, widths, 1)
+    def at(x):
+        nonlocal last, parts, waited
+        if x.tobytes() != last:
+            began = time.perf_counter()
+            print("at", *x.tolist(), flush=True)
+            last, (f, c, g, J) = x.tobytes(), np.split(read(), [1, 1 + m, 1 + m + n])
+            parts = f[0], c, g, J.reshape(m, n)
+            waited += time.perf_counter() - began
+        return parts
 
     def rows(kind, chosen, sign, bound):
-        return {
-            "type": kind,
-            "fun": lambda x: sign * (values(x)[1:][chosen] - bound[chosen]),
-            "jac": lambda x: sign * slopes(x)[1:][chosen],
-        }
+        fun = lambda x: sign * (at(x)[1] - bound)[chosen]
+        return [{"type": kind, "fun": fun, "jac": lambda x: sign * at(x)[3][chosen]}] if chosen.any() else []
 
-    sides = [("eq", low == high, 1, low), ("ineq", (low < high) & (low > -np.inf), 1, low),
-             ("ineq", (low < high) & (high < np.inf), -1, high)]
-    result = minimize(lambda x: values(x)[0], np.clip(start, lower, upper), method="SLSQP",
-                      jac=lambda x: np.ascontiguousarray(slopes(x)[0]), bounds=Bounds(lower, upper),
-                      constraints=[rows(*side) for side in sides if side[1].any()],
-                      options={"maxiter": 500, "ftol": 1e-7})
-    send({"x": np.nan_to_num(np.clip(result.x, lower, upper)).tolist(), "converged": bool(result.success)})
+    equal = row_lower == row_upper
+    constraints = (
+        rows("eq", equal, 1, row_lower)
+        + rows("ineq", ~equal & np.isfinite(row_lower), 1, row_lower)
+        + rows("ineq", ~equal & np.isfinite(row_upper), -1, row_upper)
+    )
+    began = time.perf_counter()
+    result = minimize(
+        lambda x: at(x)[0], start, jac=lambda x: at(x)[2].copy(), method="SLSQP", bounds=Bounds(lower, upper),
+        constraints=constraints, options={"maxiter": int(limits[0]), "ftol": limits[1]},
+    )
+    print("end", int(result.success), time.perf_counter() - began - waited, *result.x.tolist(), flush=True)
 
 
-for line in sys.stdin:
-    solve(**json.loads(line))
+while True:
+    solve(*[read() for _ in range(6)])

@@ -1,42 +1,51 @@
-import { createInterface } from "node:readline";
-import { spawn } from "node:child_process";
+// SciPy's SLSQP in its own process, fed by a model's values and derivatives. slsqp.py describes the exchange.
 import { fileURLToPath } from "node:url";
-import type { FunctionNlp } from "../../lib/nlp/mod.ts";
-import { relativeStep } from "../../lib/smooth/differences.ts";
+import type { Model } from "../../lib/nlp/shared/model.ts";
 import { pythonCommand } from "../../tools/support/python.ts";
 import { peerEnvironment } from "./environment.ts";
 
-type Reply = { points: number[][] } | { x: number[]; converged: boolean };
+export class Slsqp {
+  readonly #process = new Deno.Command(pythonCommand(), {
+    args: [fileURLToPath(new URL("slsqp.py", import.meta.url))],
+    clearEnv: true,
+    env: peerEnvironment(),
+    stdin: "piped",
+    stdout: "piped",
+  }).spawn();
+  readonly #requests = this.#process.stdin.getWriter();
+  readonly #replies = this.#process.stdout.pipeThrough(new TextDecoderStream()).getReader();
 
-/**
- * SciPy's SLSQP on problems from `toFunctionNlp`, which it evaluates here. It gets central differences with steps that
- * suit the noise, since its own steps of 1e-8 would see nothing else.
- */
-export async function solveWithSlsqp(
-  problems: FunctionNlp[],
-  noise: number,
-): Promise<{ x: Float64Array; converged: boolean }[]> {
-  const script = fileURLToPath(new URL("slsqp.py", import.meta.url));
-  const python = spawn(pythonCommand(), [script], { env: peerEnvironment(), stdio: ["pipe", "pipe", "inherit"] });
-  const lines = createInterface({ input: python.stdout })[Symbol.asyncIterator](), ends = [];
-  const exchange = async (message: unknown): Promise<Reply> => {
-    const plain = (_: string, value: unknown): unknown =>
-      value instanceof Float64Array
-        ? [...value]
-        : typeof value === "number" && !Number.isFinite(value)
-        ? `${value}`
-        : value;
-    python.stdin.write(`${JSON.stringify(message, plain)}\n`);
-    const { value, done } = await lines.next();
-    if (done) throw new Error("SLSQP failed in Python");
-    return JSON.parse(value);
-  };
-  for (const { start, lower, upper, rowLower = [], rowUpper = [], minimize, constraints } of problems) {
-    const values = (x: Float64Array): number[] => [minimize!(x), ...(constraints?.(x) ?? []) as number[]];
-    let reply = await exchange({ start, lower, upper, rowLower, rowUpper, step: relativeStep("central", noise) });
-    while ("points" in reply) reply = await exchange(reply.points.map((x) => values(Float64Array.from(x))));
-    ends.push({ x: Float64Array.from(reply.x), converged: reply.converged });
+  async solve(
+    model: Model,
+    { maxIterations = 1000, tolerance = 1e-9 } = {},
+  ): Promise<{ solved: boolean; seconds: number; x: Float64Array }> {
+    const { start, lower, upper, rowLower, rowUpper } = model;
+    for (const list of [[maxIterations, tolerance], start, lower, upper, rowLower, rowUpper]) await this.#send(list);
+    for (const point = model.point();;) {
+      const [kind, ...words] = await this.#receive(), numbers = Float64Array.from(words, Number);
+      if (kind === "end") return { solved: numbers[0] === 1, seconds: numbers[1], x: numbers.slice(2) };
+      point.x.set(numbers);
+      if (model.evaluate(point)) model.differentiate(point);
+      await this.#send([point.f, ...point.c, ...point.g, ...point.J.toArray().flat()]);
+    }
   }
-  python.stdin.end();
-  return ends;
+
+  async close(): Promise<void> {
+    await this.#requests.close();
+    await Promise.all([this.#process.status, this.#replies.cancel()]);
+  }
+
+  #send(numbers: number[] | Float64Array): Promise<void> {
+    return this.#requests.write(new TextEncoder().encode(`${numbers.join(" ")}\n`));
+  }
+
+  async #receive(): Promise<string[]> {
+    let line = "";
+    while (!line.endsWith("\n")) {
+      const { value, done } = await this.#replies.read();
+      if (done) throw new Error("SLSQP failed in Python");
+      line += value;
+    }
+    return line.trim().split(" ");
+  }
 }
