@@ -10,7 +10,7 @@ import { EXTRA_PARAMETERS, VANISHING } from "./formulation.ts";
 import type { Particle } from "./particle.ts";
 import type { Verdict } from "./verdict.ts";
 
-const PLAIN_STEPS = 8, PATIENCE = 15, RESTARTS = 2;
+const PLAIN_STEPS = 8, PATIENCE = 15, RESTARTS = 2, POLISHING_STEPS = 12;
 
 export class Prediction {
   #assessment!: OcpAssessment;
@@ -25,6 +25,11 @@ export class Prediction {
 
   set weight(value: number) {
     for (const p of this.particle.residual.p) p[p.length - EXTRA_PARAMETERS + VANISHING] = value;
+  }
+
+  /** Why the last solve was asked to end early, even if it then converged. */
+  get limit(): Outcome | undefined {
+    return this.#limit;
   }
 
   /** Continuation steps from the last sample's solution. There is no outcome if they do not converge. */
@@ -51,7 +56,10 @@ export class Prediction {
     this.#record(run);
     for (let shortSteps = 0, restarts = 0;;) {
       const { error, primal, dual, failure } = this.#assessment;
-      if (error <= tolerance && (settings.slackWeight === 0 || this.weight === 0)) return CONVERGED;
+      if (error <= tolerance && (settings.slackWeight === 0 || this.weight === 0)) {
+        if (this.weight > 0) this.#polish(run, newton);
+        return CONVERGED;
+      }
       if (!(report[1] >= 0)) {
         const cause = failure ?? "The optimality conditions are not finite";
         return { status: "breakdown", message: `${cause}; try a better guess.u or a shorter horizon` };
@@ -72,6 +80,42 @@ export class Prediction {
       }
       this.#record(run, length);
     }
+  }
+
+  /**
+   * Lowers the reward further, until that no longer moves the inputs. Small complementarity does not show this: a reward
+   * w holds the plan off a constraint that is on the verge of being active by w^(2/3), not by w.
+   */
+  #polish(run: Run<OcpRow>, newton: SafeguardedNewton): void {
+    const { particle } = this, { U, report } = particle, { tolerance } = run.settings;
+    let good = { U: U.slice(), weight: this.weight }, lowers = true;
+    for (let steps = 0; steps < POLISHING_STEPS && !this.#limit; steps++) {
+      if (lowers) this.weight /= 5, newton.reset();
+      const length = newton.step();
+      if (length === 0) break;
+      report[2]++;
+      this.#record(run, length);
+      lowers = this.#assessment.error <= tolerance;
+      if (!lowers) continue;
+      const change = this.#inputChange(good.U);
+      good = { U: U.slice(), weight: this.weight };
+      // The changes still to come add up to a quarter of this one.
+      if (change <= 4 * tolerance) break;
+    }
+    U.set(good.U);
+    this.weight = good.weight;
+    particle.evaluate();
+  }
+
+  /** The largest change of an input since `earlier`, relative to that input's size over the horizon. */
+  #inputChange(earlier: Float64Array): number {
+    const { U, swarm: { shape: { nu, primalStart } } } = this.particle, starts = primalStart.slice(0, -2);
+    let largest = 0;
+    for (let j = 0; j < nu; j++) {
+      const size = Math.max(1e-3, ...starts.map((start) => Math.abs(U[start + j])));
+      for (const start of starts) largest = Math.max(largest, Math.abs(U[start + j] - earlier[start + j]) / size);
+    }
+    return largest;
   }
 
   /** Starts well inside the inequalities, with a reward that is this share of the cost. */

@@ -141,6 +141,7 @@ class Continuation implements OcpSolver {
       if (!outcome && (!tracking || this.#swarm.settings.refreshesEarly)) this.#age = Infinity;
       outcomes.push(outcome ??= prediction.solve(run));
       if (["stopped", "iteration-limit", "time-limit"].includes(outcome.status)) limit = outcome;
+      else if (outcomes.length < this.#predictions.length) limit = prediction.limit;
       if (limit) break;
     }
     const best = ["solved", "inaccurate"].find((wanted) => outcomes.some(({ status }) => status === wanted));

@@ -77,6 +77,24 @@ Deno.test("it agrees with SQP on every kind of model and constraint", () => {
   }
 });
 
+Deno.test("the reward does not hold the answer off a bound that is on the verge of being active", () => {
+  for (const top of [1 - 1e-4, 1, 1 + 1e-4]) {
+    const stage = { cost: "(u - 1)^2 + 1", subjectTo: ["u <= top"] };
+    const { status, u } = solveOcp({ model: adder, horizon: 2, x0: 0, parameters: { top }, stage }, { method });
+    assertEquals(status, "solved");
+    assertAlmostEquals(u[0][0], Math.min(top, 1), 1e-5);
+  }
+});
+
+Deno.test("a request to stop is heeded at every iteration, also between modes", () => {
+  const problem = { ...paper, horizon: 3, modes: paper.modes!.slice(0, 2) };
+  const { candidates } = solveOcp(problem, { method });
+  for (let last = 1; last <= candidates![0].steps; last++) {
+    const { status, iterations } = solveOcp(problem, { method, onIteration: ({ iteration }) => iteration !== last });
+    assertEquals([status, iterations], ["stopped", last]);
+  }
+});
+
 Deno.test("state bounds hold at the last stage", () => {
   const stage = { cost: "u^2", subjectTo: ["x <= 3"] };
   const result = solveOcp({ model: adder, horizon: 2, x0: 0, stage, terminal: { cost: "(x - 6)^2" } }, { method });
