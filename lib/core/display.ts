@@ -13,9 +13,9 @@ export interface MimeBundle {
 /** The key of the method through which a value shows itself in a notebook. */
 export const DISPLAY: unique symbol = Symbol.for("Jupyter.display");
 
-/** A value that shows itself in a notebook. */
+/** A value that shows itself in a notebook, through a `Deno.jupyter.$display` method that gives a {@linkcode MimeBundle}. */
 export interface Displayable {
-  /** The value as a notebook shows it. */
+  /** @ignore */
   [DISPLAY](): MimeBundle;
 }
 

@@ -5,6 +5,8 @@ import { SparseMatrix } from "../linalg/sparse/matrix.ts";
 import { combine } from "../linalg/sparse/sum.ts";
 import { math, type Mathjs } from "./mathjs.ts";
 
+/** @ignore It is documented by mathjs. */
+type MatrixOfMathjs = Mathjs.Matrix;
 type Entry = number | Mathjs.Complex;
 
 function sparseMathjs(pattern: SparseMatrix, values: Entry[]): Mathjs.Matrix {
@@ -25,7 +27,7 @@ function sparseMathjs(pattern: SparseMatrix, values: Entry[]): Mathjs.Matrix {
  * assertEquals(toMathjs(matrix([[1, 2, 3]])).size(), [1, 3]);
  * ```
  */
-export function toMathjs(m: ComplexMatrixLike): Mathjs.Matrix {
+export function toMathjs(m: ComplexMatrixLike): MatrixOfMathjs {
   const A = toRealOrComplex(new Check("convert to mathjs"), "m", m);
   if (A instanceof SparseMatrix) return sparseMathjs(A, [...A.values]);
   if (A instanceof ComplexMatrix && A.re instanceof SparseMatrix && A.im instanceof SparseMatrix) {

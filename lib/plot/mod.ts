@@ -9,7 +9,7 @@ export { type ConvergenceOptions, type History, plotConvergence } from "./conver
 export { type FieldOptions, plotField } from "./field.ts";
 export type { ChartOptions, Figure, FigureOptions } from "./figure.ts";
 export type { Labelled } from "./labelled.ts";
-export { Plot } from "./observable.ts";
+export { Plot } from "./marks.ts";
 export { type LayoutOptions, plot } from "./plot.ts";
 export { plotProfile, type ProfileOptions } from "./profile.ts";
 export { plotScaling, type ScalingOptions, type Timings } from "./scaling.ts";

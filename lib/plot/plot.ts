@@ -7,6 +7,9 @@ import { colorBar, legend } from "./legend.ts";
 import { type Chart, Plot, render } from "./observable.ts";
 import { chartHeight, MUTED, PADDING, PALETTE, type Pen, SYMBOLS, WIDTH } from "./theme.ts";
 
+/** @ignore What `Plot.plot` takes, which its own manual describes. */
+type Specification = Plot.PlotOptions;
+
 /** How {@linkcode plot} lays out several figures. */
 export interface LayoutOptions {
   /** A heading over all of them. */
@@ -142,7 +145,7 @@ function fromSpecification(name: string, options: Plot.PlotOptions): Figure {
  * @param layout The arrangement of a list.
  */
 export function plot(
-  content: Plot.PlotOptions | readonly (Plot.PlotOptions | Figure)[],
+  content: Specification | readonly (Specification | Figure)[],
   layout: LayoutOptions = {},
 ): Figure {
   checkFigureOptions(check, layout, Array.isArray(content) ? ["title", "columns", "width"] : []);

@@ -18,7 +18,7 @@ export interface RandomRobustOptions {
   inputs: number;
   /** The number of stages. */
   horizon: number;
-  /** @default {1} */
+  /** Of the random numbers. @default {1} */
   seed?: number;
 }
 

@@ -4,7 +4,7 @@ import { Plot, plot, plotConvergence, plotField, plotTrajectory } from "../../li
 import { assertSound, range, texts } from "./support.ts";
 
 const rows = range(6, (k) => ({ x: 1 + k, y: 10 ** -k, group: k % 2 ? "odd" : "even" }));
-const dots = (options: Plot.DotOptions) => [Plot.dot(rows, { x: "x", y: "y", ...options })];
+const dots = (options: Parameters<typeof Plot.dot>[1]) => [Plot.dot(rows, { x: "x", y: "y", ...options })];
 
 Deno.test("titles and legends are drawn inside one SVG", () => {
   const color = { legend: true };
