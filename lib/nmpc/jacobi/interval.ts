@@ -1,5 +1,6 @@
 // One interval's share of the optimality conditions, compiled with its sparse second derivatives.
-import { type Batch, compileBatch } from "../../model/graph/batch.ts";
+import { compileBatch } from "../../model/graph/batch.ts";
+import type { Compiled } from "../../model/graph/compile.ts";
 import { reverse } from "../../model/graph/derivatives.ts";
 import type { Node } from "../../model/graph/graph.ts";
 import { jacobian } from "../../model/graph/sparse.ts";
@@ -22,7 +23,7 @@ export interface Interval {
    * Of (x_k, s_k, p_k, p_{k+1}), where s_k = (u_k, x_{k+1}, slacks, costate, multipliers). It writes the Lagrangian's
    * gradients in x_k and in s_k, and `results`: the cost, then the entries that vary.
    */
-  run: Batch;
+  run: Compiled;
   /** The results of one stage after another, and the length of each stage's. */
   results: Float64Array;
   stride: number;

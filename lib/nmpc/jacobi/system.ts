@@ -59,8 +59,8 @@ export class StageSystem {
   readonly #states: Float64Array;
   readonly #parameters: Float64Array;
   readonly #slopes: Float64Array;
-  /** The arguments of the inner intervals and of the last, and their strides. */
-  readonly #calls: readonly [Float64Array[], number[]][];
+  /** The arguments of the inner intervals and of the last. */
+  readonly #calls: readonly Float64Array[][];
   readonly #initialCost: GraphMap;
   readonly #value = new Float64Array(1);
 
@@ -91,13 +91,15 @@ export class StageSystem {
       this.K.all,
     ];
     const strides = [nx, n, np, np, nx, n];
-    this.#calls = this.#intervals.map(({ results, stride }, last) => [
-      [...arrays.map((array, a) => array.subarray(last * (N - 1) * strides[a])), results],
-      [...strides, stride],
+    this.#calls = [[0, N - 1], [N - 1, N]].map(([from, to], kind) => [
+      ...arrays.map((array, a) => array.subarray(from * strides[a], to * strides[a])),
+      this.#intervals[kind].results,
     ]);
 
     const blocks = new Triplets(n, n), couplings = new Triplets(n, n);
     for (let i = 0; i < n; i++) blocks.add(i, i, 1);
+    // The lower layer needs a place for the diagonal of F_x, even where it cancels.
+    for (let i = 0; i < nx; i++) blocks.add(this.primals + i, nu + i, 1), blocks.add(nu + i, this.primals + i, 1);
     for (const entry of this.#intervals.flatMap(({ entries }) => entries)) {
       for (const [target, i, j] of this.#placesOf(entry)) (target === "coupling" ? couplings : blocks).add(i, j, 1);
     }
@@ -118,13 +120,12 @@ export class StageSystem {
 
   /** Fills K, D, E and the cost at S. */
   evaluate(): void {
-    const { N, nx, nu, D, E, S, K, initialCostate, form: { p, x0 } } = this,
-      states = this.#states,
-      slopes = this.#slopes;
+    const { N, nx, nu, D, E, S, K, initialCostate, form: { p, x0 } } = this;
+    const states = this.#states, slopes = this.#slopes;
     states.set(x0);
     for (let k = 1; k < N; k++) for (let i = 0, s = S.stages[k - 1]; i < nx; i++) states[k * nx + i] = s[nu + i];
     for (let k = 0; k <= N; k++) this.#parameters.set(p[k], k * p[k].length);
-    for (let kind = N > 1 ? 0 : 1; kind < 2; kind++) this.#intervals[kind].run(...this.#calls[kind]);
+    for (let kind = 0; kind < 2; kind++) this.#intervals[kind].run(...this.#calls[kind]);
     this.#initialCost.adjoint(x0, p[0], ONE, this.#value, initialCostate);
     let objective = this.#value[0];
     for (let k = 0; k < N; k++) {

@@ -245,6 +245,6 @@ Deno.test("what the method cannot take is refused with the reason", () => {
   refused({}, { anchor: "start" }, "unless regularization");
   refused({}, { regularization: 1, anchor: [1, 2] }, "anchor must have");
   refused({}, { regularization: -1 }, "at least 0");
-  refused({}, { barrier: { initial: 1, final: 0.1 } }, "barrier must be a number");
+  refused({}, { barrier: { start: 1, end: 0.1 } }, "barrier must be a number");
   refused({}, { stageSolver: () => 1 }, "stageSolver(D, 0) must be a function");
 });
