@@ -63,9 +63,9 @@ function* mixed(problems: Loaded[]): Generator<Figure> {
       "no Hessian scaling": using({ scaleHessian: false }),
       "small-step slopes": using({ integerSlopes: "small-step" }),
       "no corrections": using({ corrections: false }),
-      "outer-approximation": using({ strategy: "outer-approximation", maxIterations: 2000 }),
-      "interleaved": using({ strategy: "interleaved", maxIterations: 2000 }),
-      "branch-and-bound": using({ strategy: "branch-and-bound" }),
+      "outer-approximation": using({ variant: "outer-approximation", maxIterations: 2000 }),
+      "interleaved": using({ variant: "interleaved", maxIterations: 2000 }),
+      "branch-and-bound": using({ variant: "branch-and-bound" }),
     },
   );
 }

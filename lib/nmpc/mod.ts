@@ -11,12 +11,12 @@ export type { NonlinearMpcChanges, OcpPath, OcpProblem, OcpStage } from "./probl
 export type { OcpResult, OcpRow, OcpTrajectory } from "./result.ts";
 export type { OcpWarmStart } from "./shared/start.ts";
 export { solveOcp } from "./solve_ocp.ts";
-export type { AdjointScpOptions, ScpOptions } from "./adjoint_scp/options.ts";
+export type { AdjointScpOptions, ScpStepOptions } from "./adjoint_scp/options.ts";
 export type { ScpWork } from "./adjoint_scp/program.ts";
 export type { ConvexSet } from "./adjoint_scp/sets.ts";
 export type { ScpPoint } from "./parametric/form.ts";
-export type { ParametricProblem, ScpEquations } from "./parametric/problem.ts";
-export { type ParametricOptions, type ScpResult, type ScpTracker, scpTracker, solveScp } from "./parametric/solve.ts";
+export type { ScpEquations, ScpProblem } from "./parametric/problem.ts";
+export { type ScpOptions, type ScpResult, type ScpTracker, scpTracker, solveScp } from "./parametric/solve.ts";
 export type {
   ContinuationExtras,
   ContinuationFields,

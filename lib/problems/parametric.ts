@@ -1,10 +1,10 @@
-import type { ParametricProblem } from "../nmpc/parametric/problem.ts";
+import type { ScpProblem } from "../nmpc/parametric/problem.ts";
 
 /**
  * The tutorial problem (1.3) of Tran Dinh, Savorgnan and Diehl at ξ = 1.2, with its solution for any ξ ≥ 1. Their
  * inequality x₁² − x₂² + 1 ≤ 0 is written as the cone that it describes.
  */
-export function coneTutorial(): { problem: ParametricProblem; solution(xi: number): Float64Array } {
+export function coneTutorial(): { problem: ScpProblem; solution(xi: number): Float64Array } {
   return {
     problem: {
       variables: { x1: { start: 1, lower: 0 }, x2: { start: 2, lower: 0 } },

@@ -34,10 +34,10 @@ import {
   nonlinearMpc,
   type NonlinearMpcOptions,
   type OcpResult,
-  type ParametricOptions,
   Plot,
   plot,
   plotConvergence,
+  type ScpOptions,
   scpTracker,
   solveNlp,
   solveOcp,
@@ -61,7 +61,7 @@ const tutorialSteps = 9; // from ξ = 1.2 to 3.45
 const { problem: tutorial, solution } = coneTutorial();
 const start = solveScp(tutorial, { tolerance: 1e-10 });
 
-function follow(options: ParametricOptions, steps = tutorialSteps) {
+function follow(options: ScpOptions, steps = tutorialSteps) {
   const tracker = scpTracker(tutorial, { ...options, warmStart: start });
   return Array.from({ length: steps }, (_, k) => {
     const xi = 1.2 + 2.25 * (k + 1) / steps, { x: [x1, x2], y, coneMultipliers } = tracker.step({ xi });

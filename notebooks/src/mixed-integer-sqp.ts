@@ -112,9 +112,9 @@ const codes: Record<string, MixedIntegerOptions> = {
   "no flattening": { scaleHessian: false },
   "small-step slopes": { integerSlopes: "small-step" },
   "no restarts": { restarts: 0 },
-  "MISQPOA": { strategy: "outer-approximation" },
-  "MISQPN": { strategy: "interleaved" },
-  "branch and bound": { strategy: "branch-and-bound" },
+  "MISQPOA": { variant: "outer-approximation" },
+  "MISQPN": { variant: "interleaved" },
+  "branch and bound": { variant: "branch-and-bound" },
 };
 const fractionalCalls = Object.fromEntries(Object.keys(codes).map((code) => [code, 0]));
 

@@ -59,7 +59,7 @@ type Targets = (k: number) => Record<string, number> | undefined;
 /** A closed loop whose first problem is solved beforehand, as in the thesis. */
 function control(problem: OcpProblem, options: OcpOptions, sample: number, steps: number, targets?: Targets) {
   const { integrator, hessian, barrier } = options, { model, x0 } = problem;
-  const first = typeof barrier === "object" ? barrier.initial : barrier;
+  const first = typeof barrier === "object" ? barrier.start : barrier;
   const warmStart = solveOcp(problem, { method, integrator, hessian, barrier: first });
   using controller = nonlinearMpc(problem, { method, ...options, warmStart });
   const plant = (x0: Float64Array, u: Float64Array) =>
@@ -110,7 +110,7 @@ const flightCost = ({ x, u }: { x: Float64Array[]; u: Float64Array[] }) =>
 
 const best = flightCost(fly({ tolerance: 1e-8 })), fast = { ...thesis, hessianIntegrator: "euler" } as const;
 const flights = parallelisms.map((parallelism) => fly({ ...fast, barrier: 1e-3, maxIterations: 10, parallelism }));
-const twoPhase = fly({ ...fast, barrier: { initial: 1, final: 1e-5 }, tolerance: 1e-5 });
+const twoPhase = fly({ ...fast, barrier: { start: 1, end: 1e-5 }, tolerance: 1e-5 });
 const excess = [...flights, twoPhase].map((run) => 100 * (flightCost(run) / best - 1));
 table([...flights, twoPhase].map(({ iterations }, i) => ({
   barrier: i < flights.length ? "fixed" : "two phases",

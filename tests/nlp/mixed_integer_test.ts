@@ -9,8 +9,8 @@ import { assertKkt, violationAt } from "./support/kkt.ts";
 import { asBlackBox, nlCases } from "./support/sets.ts";
 
 const method = "mixed-integer-sqp", collection = mixedIntegerProblems();
-const onGridStrategies = ["trust-region", "outer-approximation", "interleaved"] as const;
-const strategies = [...onGridStrategies, "branch-and-bound"] as const;
+const onGridVariants = ["trust-region", "outer-approximation", "interleaved"] as const;
+const variants = [...onGridVariants, "branch-and-bound"] as const;
 const named = (name: string) => toFunctionNlp(collection.find((entry) => entry.name === name)!.problem);
 
 /** Values only, and an exception at any fractional or out-of-bounds point. */
@@ -46,17 +46,17 @@ Deno.test("integers choose the method; calls are counted; no global optimum is p
   assert(result.message.includes("local"));
 });
 
-for (const strategy of strategies) {
-  Deno.test(`${strategy}: the convex synthesis problem, which is undefined on part of its box`, () => {
-    const problem = named("synthes1"), result = solveNlp(problem, { method, strategy });
+for (const variant of variants) {
+  Deno.test(`${variant}: the convex synthesis problem, which is undefined on part of its box`, () => {
+    const problem = named("synthes1"), result = solveNlp(problem, { method, variant });
     assertEquals([result.status, ...result.x.slice(3)], ["solved", 0, 1, 0]);
     assertAlmostEquals(result.objective, 6.009759, 1e-5);
     assertKkt(problem, result);
     if (result.details!.masters > 0) assertAlmostEquals(result.details!.masterBound!, 6.009759, 1e-4);
   });
 
-  Deno.test(`${strategy}: no grid point, no integers, fixed integers, maximising, no lower limit`, () => {
-    const solve = (problem: Parameters<typeof solveNlp>[0]) => solveNlp(problem, { method, strategy });
+  Deno.test(`${variant}: no grid point, no integers, fixed integers, maximising, no lower limit`, () => {
+    const solve = (problem: Parameters<typeof solveNlp>[0]) => solveNlp(problem, { method, variant });
     const k = { integer: true, lower: -5, upper: 5 };
     assertEquals(solve({ variables: { k }, minimize: "k", subjectTo: ["k^2 == 2"] }).status, "infeasible");
     assertAlmostEquals(solve({ variables: { x: 0 }, minimize: "(x - 0.5)^2" }).values.x, 0.5, 1e-6);
@@ -89,8 +89,8 @@ Deno.test("on convex problems the master and branching find what enumeration fin
           best = Math.min(best, (p + q - a) ** 2 + Math.exp(0.3 * (p - q) + b) + excess ** 2);
         }
       }
-      for (const strategy of strategies.slice(1)) {
-        assertAlmostEquals(solveNlp(problem, { method, strategy }).objective, best, 1e-4, strategy);
+      for (const variant of variants.slice(1)) {
+        assertAlmostEquals(solveNlp(problem, { method, variant }).objective, best, 1e-4, variant);
       }
     }),
     15,
@@ -101,8 +101,8 @@ Deno.test("black boxes stay on the grid, end at checked points, and outer approx
   const missed = [];
   for (const { name, problem: formulas, best } of [...collection, wellRelinking(3), wellRelinking(4, 2)]) {
     const problem = toFunctionNlp(formulas);
-    const [plain, outer] = onGridStrategies.map((strategy) => {
-      const result = solveNlp(onGrid(problem), { method, strategy, maxIterations: 500 });
+    const [plain, outer] = onGridVariants.map((variant) => {
+      const result = solveNlp(onGrid(problem), { method, variant, maxIterations: 500 });
       if (result.status === "solved") assertKkt(problem, result, 1e-5, name);
       if (result.status === "solved") assert(result.objective >= best - 1e-4, `${name} beats its optimum`);
       return result;
@@ -147,7 +147,7 @@ Deno.test("given slopes save the neighbours, except for the variables listed", (
 });
 
 Deno.test("a stop returns the best feasible point seen, and an exception passes", () => {
-  for (const strategy of strategies) {
+  for (const variant of variants) {
     const inner = asBlackBox(named("nvs04"));
     let least = Infinity;
     const minimize = (x: Float64Array) => {
@@ -156,10 +156,10 @@ Deno.test("a stop returns the best feasible point seen, and an exception passes"
     };
     let seen = NaN;
     const onIteration = ({ iteration }: { iteration: number }) => (seen = least, iteration < 4);
-    const result = solveNlp({ ...inner, minimize }, { method, strategy, onIteration });
+    const result = solveNlp({ ...inner, minimize }, { method, variant, onIteration });
     assertEquals(result.status, "stopped");
-    assert(result.objective <= seen && result.x.every(Number.isInteger), strategy);
-    assertEquals(solveNlp(inner, { method, strategy, timeLimit: 1e-9 }).status, "time-limit");
+    assert(result.objective <= seen && result.x.every(Number.isInteger), variant);
+    assertEquals(solveNlp(inner, { method, variant, timeLimit: 1e-9 }).status, "time-limit");
   }
   const failure = new Error("the simulator failed");
   const minimize = ([k]: Float64Array) => {
@@ -186,20 +186,20 @@ dataTest(
 
 Deno.test("a single request to stop is heeded at whichever iteration it comes", () => {
   const problem = named("ex1226");
-  for (const strategy of strategies) {
-    const { iterations } = solveNlp(problem, { method, strategy });
+  for (const variant of variants) {
+    const { iterations } = solveNlp(problem, { method, variant });
     for (let k = 0; k < iterations; k++) {
-      const result = solveNlp(problem, { method, strategy, onIteration: ({ iteration }) => iteration !== k });
-      assertEquals([result.status, result.iterations], ["stopped", k], strategy);
+      const result = solveNlp(problem, { method, variant, onIteration: ({ iteration }) => iteration !== k });
+      assertEquals([result.status, result.iterations], ["stopped", k], variant);
     }
   }
 });
 
 Deno.test("integers without bounds, holes in the domain, a safe set, and ask-and-tell", () => {
   const k = { integer: true };
-  for (const strategy of strategies) {
-    const falling = solveNlp({ variables: { k }, minimize: "-k" }, { method, strategy });
-    assert(falling.status === "unbounded" && falling.objective < -1e10, `${strategy}: ${falling.message}`);
+  for (const variant of variants) {
+    const falling = solveNlp({ variables: { k }, minimize: "-k" }, { method, variant });
+    assert(falling.status === "unbounded" && falling.objective < -1e10, `${variant}: ${falling.message}`);
   }
   assertEquals(solveNlp({ variables: { k }, minimize: "(k - 123456.4)^2" }).values.k, 123456);
   assertEquals(solveNlp({ start: [30], integer: [0], minimize: ([k]) => k - 4 * Math.log(k) }).x[0], 4);
@@ -215,4 +215,29 @@ Deno.test("integers without bounds, holes in the domain, a safe set, and ask-and
   while (!solver.result) solver.tell(solver.ask().map(([k, x]) => (k - 2.7) ** 2 + (x - k / 2) ** 2));
   assertEquals([solver.result.status, solver.result.x[0]], ["solved", 3]);
   assertAlmostEquals(solver.result.x[1], 1.5, 1e-5);
+});
+
+Deno.test("a concave cost may start or end at zero units, where its derivatives are not finite", () => {
+  const n = { integer: true, lower: 0, upper: 10 }, x = { lower: 0, upper: 10 };
+  for (const strategy of strategies) {
+    const fromZero = solveNlp({ variables: { n, x }, minimize: "3 sqrt(n) + x^2", subjectTo: ["n + x >= 4.5"] }, {
+      method,
+      strategy,
+    });
+    assertEquals([fromZero.status, fromZero.values.n], ["solved", 4], strategy);
+  }
+  const toZero = solveNlp({
+    variables: { n: { ...n, start: 3 }, v: { start: 2, lower: 1, upper: 10 }, x },
+    minimize: "30 (n * v)^0.6 + x^2",
+    subjectTo: ["n * v + x >= 2"],
+  });
+  assertEquals([toZero.status, toZero.values.n], ["solved", 0]);
+  assertAlmostEquals(toZero.objective, 4, 1e-5);
+});
+
+Deno.test("further restarts look further away", () => {
+  const twoValleys = ([k]: Float64Array) => Math.min(k * k, (Math.abs(k) - 30) ** 2 - 1);
+  const least = (restarts: number) =>
+    solveNlp({ start: [0], integer: [0], minimize: twoValleys }, { method, restarts }).objective;
+  assertEquals([least(4), least(20)], [0, -1]);
 });

@@ -21,7 +21,7 @@ export interface MixedIntegerOptions extends TrustRegionSettings {
    * "interleaved" (MISQPN) calls the master between single steps. "branch-and-bound" evaluates at fractional values.
    * @default {"trust-region"}
    */
-  strategy?: "trust-region" | "outer-approximation" | "interleaved" | "branch-and-bound";
+  variant?: "trust-region" | "outer-approximation" | "interleaved" | "branch-and-bound";
   /** Second-order corrections, or else an augmented Lagrangian for steps that leave the integers. @default {true} */
   corrections?: boolean;
   /**
@@ -61,14 +61,14 @@ export interface MixedIntegerDetails {
 
 type Resolved = Required<MixedIntegerOptions>;
 
-const STRATEGIES = ["trust-region", "outer-approximation", "interleaved", "branch-and-bound"] as const;
+const VARIANTS = ["trust-region", "outer-approximation", "interleaved", "branch-and-bound"] as const;
 
-/** Runs the strategy, and leaves the engine at its last point. It returns an outcome only if it was cut short. */
+/** Runs the variant, and leaves the engine at its last point. It returns an outcome only if it was cut short. */
 function explore(engine: Engine, options: Resolved, details: MixedIntegerDetails): Outcome | undefined {
-  const { scaled, run, settings } = engine, { strategy, maxNodes, branching, selection } = options;
+  const { scaled, run, settings } = engine, { variant, maxNodes, branching, selection } = options;
   const rules: SearchRules = { ...options, random: new Random(options.seed), miqp: { maxNodes, branching, selection } };
-  if (strategy === "trust-region") return new IntegerSearch(engine, rules).run();
-  if (strategy === "branch-and-bound") {
+  if (variant === "trust-region") return new IntegerSearch(engine, rules).run();
+  if (variant === "branch-and-bound") {
     const relaxed = new Engine(scaled, run, { ...settings, carrySlopes: false }, scaled, new Int32Array());
     relaxed.point.copyFrom(engine.point);
     const early = branchAndBound(relaxed, details), { x } = relaxed.point;
@@ -78,7 +78,7 @@ function explore(engine: Engine, options: Resolved, details: MixedIntegerDetails
     return { status: "breakdown", message: "A relaxation is unbounded; add bounds" };
   }
   const master = new Master(engine, rules.miqp);
-  const early = strategy === "interleaved"
+  const early = variant === "interleaved"
     ? interleavedApproximation(engine, master, rules)
     : outerApproximation(engine, master, rules, options.cycle);
   details.masters = master.solves;
@@ -100,19 +100,19 @@ function polish(engine: Engine): Outcome {
 
 export const mixedIntegerSqp: NlpMethod<MixedIntegerOptions, MixedIntegerDetails, Resolved> = {
   optionNames: [
-    ...["strategy", "corrections", "integerSlopes", "restarts", "scaleHessian", "binaryRegion", "cycle"] as const,
+    ...["variant", "corrections", "integerSlopes", "restarts", "scaleHessian", "binaryRegion", "cycle"] as const,
     ...["maxNodes", "branching", "selection", "radius", "memory", "scaling", "seed"] as const,
   ],
   maxIterations: 10_000,
   integers: true,
   differences: { scheme: "forward" },
   configure(check, options): Resolved {
-    const { strategy = "trust-region", integerSlopes = "given", restarts = 4, cycle = 6, maxNodes = 1000 } = options;
+    const { variant = "trust-region", integerSlopes = "given", restarts = 4, cycle = 6, maxNodes = 1000 } = options;
     const { corrections = true, scaleHessian = true, binaryRegion = true } = options;
     const { branching = "pseudo-cost", selection = "best-of-two", seed = 1 } = options;
     return {
       ...readSettings(check, options),
-      strategy: check.choice("strategy", strategy, STRATEGIES),
+      variant: check.choice("variant", variant, VARIANTS),
       corrections: check.boolean("corrections", corrections),
       integerSlopes: Array.isArray(integerSlopes)
         ? integerSlopes.map((j, k) => check.integer(`integerSlopes[${k}]`, j, { min: 0 }))
@@ -149,7 +149,7 @@ export const mixedIntegerSqp: NlpMethod<MixedIntegerOptions, MixedIntegerDetails
   },
 };
 
-function chooseSlopes({ differences, integer }: Model, { strategy, integerSlopes }: Resolved): void {
+function chooseSlopes({ differences, integer }: Model, { variant, integerSlopes }: Resolved): void {
   if (typeof integerSlopes !== "string") {
     const stray = integerSlopes.find((j) => !integer.includes(j));
     if (stray !== undefined) {
@@ -159,6 +159,6 @@ function chooseSlopes({ differences, integer }: Model, { strategy, integerSlopes
     }
     differences.alwaysGrid = integerSlopes;
   }
-  const relaxable = strategy === "branch-and-bound" || integerSlopes === "small-step";
+  const relaxable = variant === "branch-and-bound" || integerSlopes === "small-step";
   differences.integers = relaxable ? "small-step" : integerSlopes === "grid" ? "always-grid" : "grid";
 }

@@ -38,7 +38,7 @@ export interface SqpIpmOptions {
   /** Inner steps centre by a constant share, by a predictor, or by Mehrotra's predictor and corrector. @default {"corrector"} */
   innerStep?: "central" | "predictor" | "corrector";
   /** The inner loop starts at the outer iterate, there with centred multipliers, or off the bounds. @default {"outer"} */
-  innerStart?: "outer" | "centred" | "shifted";
+  innerStart?: "outer" | "centered" | "shifted";
   /** Whether inner primal and dual steps have one length. @default {false} */
   equalSteps?: boolean;
   /** The shift of the rows' diagonal: only where it is singular, in step with the violation, or a number. @default {"automatic"} */
@@ -93,7 +93,7 @@ export function readOptions(check: Check, options: SqpIpmOptions): SqpIpmSetting
     barrierUpdate: oneOf("superlinear", "tenth", "hundredth", "error", "always"),
     innerBarrier: numberOr(oneOf("outer", "hundredth", "square", "tolerance")),
     innerStep: oneOf("central", "predictor", "corrector"),
-    innerStart: oneOf("outer", "centred", "shifted"),
+    innerStart: oneOf("outer", "centered", "shifted"),
     equalSteps: (name, value) => check.boolean(name, value),
     regularization: numberOr(oneOf("automatic", "violation")),
     stallIterations: count,

@@ -70,7 +70,7 @@ export class Subproblem {
     if (innerStart === "shifted") box.push(inner.w, distance);
     for (let b = 0; b < box.count; b++) {
       const gap = box.gap(inner.w, b);
-      inner.z[b] = innerStart === "centred" ? mu / gap : Math.max(inner.z[b], distance / Math.max(1, gap));
+      inner.z[b] = innerStart === "centered" ? mu / gap : Math.max(inner.z[b], distance / Math.max(1, gap));
     }
     return inner;
   }

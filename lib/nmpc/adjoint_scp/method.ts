@@ -12,11 +12,17 @@ import type { OcpMethod, OcpSolver } from "../shared/method.ts";
 import { symbolsOf } from "../shared/stage.ts";
 import { checkLinearizable, ConeConstraint, placeConeMultipliers } from "./cone.ts";
 import { ScpIteration } from "./iteration.ts";
-import { type AdjointScpOptions, resolveScpOptions, SCP_DEFAULTS, SCP_OPTIONS, type ScpOptions } from "./options.ts";
+import {
+  type AdjointScpOptions,
+  resolveScpOptions,
+  SCP_DEFAULTS,
+  SCP_OPTIONS,
+  type ScpStepOptions,
+} from "./options.ts";
 import type { Block, Rows } from "./program.ts";
 import { readSets } from "./sets.ts";
 
-type Options = AdjointScpOptions & Partial<Record<keyof ScpOptions, unknown>> & { warmStart?: Partial<OcpResult> };
+type Options = AdjointScpOptions & Partial<Record<keyof ScpStepOptions, unknown>> & { warmStart?: Partial<OcpResult> };
 
 /** The cones of stages 0, …, N. As with constraints, those on the state alone hold for k = 1..N. */
 function stageCones(form: OcpForm): ConeConstraint[][] {

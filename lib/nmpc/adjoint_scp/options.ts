@@ -2,7 +2,7 @@ import type { Check } from "../../core/check.ts";
 import type { Integrator } from "../../model/integrators/integrator.ts";
 
 /** Options of sequential convex programming. */
-export interface ScpOptions {
+export interface ScpStepOptions {
   /**
    * The matrix A that stands for the Jacobian. It starts exact. "frozen" keeps it, and the other two update it by rank
    * one, stage by stage. An adjoint product makes the solution exact whatever A is. @default {"exact"}
@@ -25,14 +25,14 @@ export interface ScpOptions {
 }
 
 /** Options of the method `"adjoint-scp"`, which also takes `jacobian`, `hessian`, `lineSearch` and `realTime`. */
-export interface AdjointScpOptions extends Pick<ScpOptions, "regularization" | "linearizeCones"> {
+export interface AdjointScpOptions extends Pick<ScpStepOptions, "regularization" | "linearizeCones"> {
   /** Eliminates the states from each convex program. By default it does so if they far outnumber the inputs. */
   condense?: boolean;
   /** A cheaper integrator for the Jacobians alone. The solution stays that of `integrator`. */
   jacobianIntegrator?: Integrator;
 }
 
-export type ScpSettings = Required<ScpOptions>;
+export type ScpSettings = Required<ScpStepOptions>;
 
 export const SCP_OPTIONS = ["jacobian", "hessian", "regularization", "lineSearch", "realTime", "linearizeCones"];
 export const SCP_DEFAULTS = { tolerance: 1e-6, maxIterations: 200 };
@@ -40,7 +40,7 @@ export const SCP_DEFAULTS = { tolerance: 1e-6, maxIterations: 200 };
 /** `coarse` says that even fresh Jacobians are inexact. */
 export function resolveScpOptions(
   check: Check,
-  options: Partial<Record<keyof ScpOptions, unknown>>,
+  options: Partial<Record<keyof ScpStepOptions, unknown>>,
   coarse = false,
 ): ScpSettings {
   const jacobians = ["exact", "frozen", "block-tr1", "good-broyden"] as const;

@@ -18,7 +18,7 @@ export interface ContinuationFields {
 /** Options of the method "continuation". */
 export interface ContinuationOptions {
   /** How a controller's Newton steps are found. The first solve always factors the Jacobian. @default {"preconditioned"} */
-  newtonSolver?: "direct" | "gmres" | "preconditioned";
+  linearSolver?: "direct" | "gmres" | "preconditioned";
   /** GMRES stops after `maxIterations` (30), at the relative `tolerance` (1e-5), or at `absoluteTolerance` (0). */
   gmres?: { maxIterations?: number; tolerance?: number; absoluteTolerance?: number };
   /** Samples between new preconditioners. Left out, it is 40, and one is also made after a step that struggled. */
@@ -64,7 +64,7 @@ export interface ContinuationExtras {
 }
 
 export const OPTION_NAMES = [
-  ...["newtonSolver", "gmres", "refreshEvery", "differenceStep", "slackWeight"],
+  ...["linearSolver", "gmres", "refreshEvery", "differenceStep", "slackWeight"],
   ...["realTime", "discardAbove", "refinements", "workers"],
 ];
 
@@ -76,27 +76,27 @@ export type ContinuationSettings = Required<ContinuationOptions> & {
 /** A `slackWeight` of 0 stands for one that goes to zero. `symbolic` says that the dynamics are one compiled formula. */
 export function resolveSettings(check: Check, options: ContinuationOptions, symbolic: boolean): ContinuationSettings {
   const solvers = ["direct", "gmres", "preconditioned"] as const;
-  const newtonSolver = check.choice("newtonSolver", options.newtonSolver ?? "preconditioned", solvers);
+  const linearSolver = check.choice("linearSolver", options.linearSolver ?? "preconditioned", solvers);
   const realTime = check.boolean("realTime", options.realTime ?? false);
   const gmres = check.fields("gmres", options.gmres ?? {}, ["maxIterations", "tolerance", "absoluteTolerance"]);
   const workers = check.integer("workers", options.workers ?? 1, { min: 1, max: 256 });
   const needs = (name: keyof ContinuationOptions, met: boolean, what: string): void => {
     if (options[name] !== undefined && !met) throw check.typeError(`${name} needs ${what}`);
   };
-  needs("gmres", newtonSolver !== "direct", 'a newtonSolver that iterates: it is "direct"');
+  needs("gmres", linearSolver !== "direct", 'a linearSolver that iterates: it is "direct"');
   needs(
     "refreshEvery",
-    newtonSolver === "preconditioned",
-    `the newtonSolver "preconditioned": it is "${newtonSolver}"`,
+    linearSolver === "preconditioned",
+    `the linearSolver "preconditioned": it is "${linearSolver}"`,
   );
   needs("discardAbove", realTime, "realTime: without it every mode is solved to the tolerance");
   needs("refinements", realTime, "realTime: without it every mode is solved to the tolerance");
   needs("workers", workers === 1 || realTime, "realTime: only those steps run in parallel");
-  needs("workers", workers === 1 || newtonSolver !== "direct", 'a newtonSolver that iterates: it is "direct"');
+  needs("workers", workers === 1 || linearSolver !== "direct", 'a linearSolver that iterates: it is "direct"');
   needs("workers", workers === 1 || symbolic, "a model of formulas with an explicit integrator: this is not one");
   const { slackWeight = realTime ? 0.005 : undefined, differenceStep = symbolic ? 1e-8 : 1e-5 } = options;
   return {
-    newtonSolver,
+    linearSolver,
     gmres: {
       maxIterations: check.integer("gmres.maxIterations", gmres.maxIterations ?? 30, { min: 1 }),
       tolerance: check.number("gmres.tolerance", gmres.tolerance ?? 1e-5, { min: 0, below: 1 }),

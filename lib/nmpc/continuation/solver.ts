@@ -57,7 +57,7 @@ class Continuation implements OcpSolver {
     const vector = workers > 1 ? sharedVector : (length: number): Float64Array => new Float64Array(length);
     const swarm: Swarm = this.#swarm = {
       ...{ shape, settings, x0: vector(form.nx), U: vector(m) },
-      inverse: vector(settings.newtonSolver === "preconditioned" ? m * m : 0),
+      inverse: vector(settings.linearSolver === "preconditioned" ? m * m : 0),
       modes: choices.modes.map(() => ({
         p: form.p.map(({ length }) => vector(length + EXTRA_PARAMETERS)),
         U: vector(m),
@@ -67,7 +67,7 @@ class Continuation implements OcpSolver {
     this.point = form.createPoint();
     this.#left = form.p[0].slice();
     const verdict = this.#verdict = new Verdict(form, choices, this.point), programs = formulation.compile();
-    const direct = settings.newtonSolver === "direct" ? directSolver(m, settings.differenceStep) : undefined;
+    const direct = settings.linearSolver === "direct" ? directSolver(m, settings.differenceStep) : undefined;
     this.#predictions = swarm.modes.map((_, q) => new Prediction(new Particle(swarm, q, programs, direct), q, verdict));
     if (workers === 1) return;
     const data = { swarm, sources: formulation.sources() }, tasks = swarm.modes.length;
@@ -103,7 +103,7 @@ class Continuation implements OcpSolver {
     this.#tracking = false;
     this.#load();
     try {
-      if (tracking && settings.newtonSolver === "preconditioned" && ++this.#age >= settings.refreshEvery) {
+      if (tracking && settings.linearSolver === "preconditioned" && ++this.#age >= settings.refreshEvery) {
         refreshPreconditioner(this.#predictions[this.#mode].particle);
         this.#age = 0;
       }

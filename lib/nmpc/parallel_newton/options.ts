@@ -7,9 +7,9 @@ import type { OcpForm } from "../shared/form.ts";
 /** Deng's (2020) Algorithm 5.3: solve at one barrier weight, keep that point for the next sample, then cut the weight. */
 export interface TwoPhaseBarrier {
   /** The weight of the first phase. */
-  initial: number;
+  start: number;
   /** The weight at which the solve may end. */
-  final: number;
+  end: number;
   /** What the weight is multiplied by at each iteration of the second phase. @default {0.1} */
   factor?: number;
   /** The error that ends the first phase. @default {0.1} */
@@ -29,7 +29,7 @@ export interface ParallelNewtonOptions {
   /** A cheaper integrator, such as "euler", from which the exact Hessian takes the curvature of the dynamics. */
   hessianIntegrator?: Integrator;
   /** A multiple of the identity that is always added to the Hessian. More is added where it is needed. @default {0} */
-  hessianShift?: number;
+  regularization?: number;
   /** A fixed barrier weight, or two phases. Left out, the weight goes to zero. */
   barrier?: number | TwoPhaseBarrier;
   /** Whether a constraint G ≥ 0 has the weight z/G in the Hessian, or ρ/G². @default {"primal-dual"} */
@@ -37,7 +37,7 @@ export interface ParallelNewtonOptions {
   /** The share of each slack and multiplier that a step must leave. @default {0.005} */
   boundaryFraction?: number;
   /** What the line search judges a step by: a filter, or an ℓ1 merit function. @default {"filter"} */
-  acceptance?: "filter" | "merit";
+  merit?: "filter" | "l1";
   /** "neumann" replaces each inverse of the reverse-time map's Jacobian by two terms of a series. @default {"exact"} */
   inverse?: "exact" | "neumann";
   /** The first cost-to-go matrices at the cuts: from a Newton step, or sums of state weights. @default {"newton"} */
@@ -53,10 +53,10 @@ export interface ParallelNewtonOptions {
 export type GivenOptions = ParallelNewtonOptions & { hessian?: string; lineSearch?: boolean };
 
 export interface NewtonSettings
-  extends Required<Omit<ParallelNewtonOptions, "barrier" | "acceptance" | "hessianIntegrator">> {
+  extends Required<Omit<ParallelNewtonOptions, "barrier" | "merit" | "hessianIntegrator">> {
   hessian: "exact" | "gauss-newton";
   hessianIntegrator?: Required<IntegratorOptions>;
-  lineSearch: "filter" | "merit" | "none";
+  lineSearch: "filter" | "l1" | "none";
   discretization: Discretization;
   barrier?: number | Required<TwoPhaseBarrier>;
 }
@@ -64,14 +64,14 @@ export interface NewtonSettings
 const CHOICES = {
   hessian: ["exact", "gauss-newton"],
   barrierHessian: ["primal-dual", "primal"],
-  acceptance: ["filter", "merit"],
+  merit: ["filter", "l1"],
   inverse: ["exact", "neumann"],
   initialCurvature: ["newton", "weights"],
   errorMeasure: ["relative", "scaled", "euclidean"],
 } as const;
 
 export const OPTION_NAMES: readonly string[] = [
-  ...["parallelism", "workers", "discretization", "hessianShift", "barrier", "boundaryFraction"],
+  ...["parallelism", "workers", "discretization", "regularization", "barrier", "boundaryFraction"],
   ...["lineSearch", "hessianIntegrator"],
   ...Object.keys(CHOICES),
 ];
@@ -79,11 +79,11 @@ export const OPTION_NAMES: readonly string[] = [
 function resolveBarrier(check: Check, barrier: ParallelNewtonOptions["barrier"]): NewtonSettings["barrier"] {
   if (barrier === undefined) return undefined;
   if (typeof barrier !== "object") return check.number("barrier", barrier, { above: 0 });
-  const fields = check.fields("barrier", barrier, ["initial", "final", "factor", "tolerance", "maxIterations"]);
-  const initial = check.number("barrier.initial", fields.initial, { above: 0 });
+  const fields = check.fields("barrier", barrier, ["start", "end", "factor", "tolerance", "maxIterations"]);
+  const start = check.number("barrier.start", fields.start, { above: 0 });
   return {
-    initial,
-    final: check.number("barrier.final", fields.final, { above: 0, max: initial }),
+    start,
+    end: check.number("barrier.end", fields.end, { above: 0, max: start }),
     factor: check.number("barrier.factor", fields.factor ?? 0.1, { above: 0, below: 1 }),
     tolerance: check.number("barrier.tolerance", fields.tolerance ?? 0.1, { min: 0 }),
     maxIterations: check.integer("barrier.maxIterations", fields.maxIterations ?? 10, { min: 1 }),
@@ -93,17 +93,17 @@ function resolveBarrier(check: Check, barrier: ParallelNewtonOptions["barrier"])
 export function resolveSettings(check: Check, form: OcpForm, options: GivenOptions): NewtonSettings {
   const choose = <Name extends keyof typeof CHOICES>(name: Name): typeof CHOICES[Name][number] =>
     check.choice(name, options[name] ?? CHOICES[name][0], CHOICES[name]);
-  const acceptance = choose("acceptance");
+  const merit = choose("merit");
   const settings: NewtonSettings = {
     parallelism: check.integer("parallelism", options.parallelism ?? 1, { min: 1, max: form.horizon }),
     workers: check.integer("workers", options.workers ?? 1, { min: 1, max: 256 }),
     discretization: resolveDiscretization(form, options.discretization),
     hessian: choose("hessian"),
-    hessianShift: check.number("hessianShift", options.hessianShift ?? 0, { min: 0 }),
+    regularization: check.number("regularization", options.regularization ?? 0, { min: 0 }),
     barrier: resolveBarrier(check, options.barrier),
     barrierHessian: choose("barrierHessian"),
     boundaryFraction: check.number("boundaryFraction", options.boundaryFraction ?? 0.005, { above: 0, below: 1 }),
-    lineSearch: check.boolean("lineSearch", options.lineSearch ?? true) ? acceptance : "none",
+    lineSearch: check.boolean("lineSearch", options.lineSearch ?? true) ? merit : "none",
     inverse: choose("inverse"),
     initialCurvature: choose("initialCurvature"),
     errorMeasure: choose("errorMeasure"),

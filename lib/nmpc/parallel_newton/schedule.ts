@@ -21,7 +21,7 @@ export class BarrierSchedule {
 
   /** The weight at which a sample starts, if the caller chose one. */
   get #given(): number | undefined {
-    return typeof this.barrier === "object" ? this.barrier.initial : this.barrier;
+    return typeof this.barrier === "object" ? this.barrier.start : this.barrier;
   }
 
   /** A cold start comes down to the caller's weight from above, as a small weight would trap it at the bounds. */
@@ -44,26 +44,26 @@ export class BarrierSchedule {
   /** With no barrier terms, any weight will do. */
   skip(): void {
     if (this.barrier === undefined) return;
-    this.#rho[0] = typeof this.barrier === "object" ? this.barrier.final : this.barrier;
+    this.#rho[0] = typeof this.barrier === "object" ? this.barrier.end : this.barrier;
   }
 
   /** Whether the weight is low enough for the solve to end. */
   finished({ gap }: Errors, tolerance: number): boolean {
     const { barrier } = this, rho = this.#rho[0];
     if (barrier === undefined) return gap <= tolerance || rho <= LEAST * this.#scale;
-    return rho === (typeof barrier === "object" ? barrier.final : barrier);
+    return rho === (typeof barrier === "object" ? barrier.end : barrier);
   }
 
   /** Sets the weight of the next step, and says whether it changed. */
   update(errors: Errors, iteration: number, tolerance: number): boolean {
     const { barrier } = this, rho = this.#rho[0], scale = this.#scale, given = this.#given;
-    if (typeof barrier === "object" && rho <= barrier.initial) {
+    if (typeof barrier === "object" && rho <= barrier.start) {
       const taken = iteration - this.#phaseStart;
       const firstEnds = taken > 0 && (errors.error <= barrier.tolerance || taken >= barrier.maxIterations);
-      if (rho === barrier.final || (rho === barrier.initial && !firstEnds)) return false;
-      if (rho === barrier.initial) this.#save();
+      if (rho === barrier.end || (rho === barrier.start && !firstEnds)) return false;
+      if (rho === barrier.start) this.#save();
       // Rounding must not leave the weight just above its end.
-      this.#rho[0] = rho * barrier.factor < barrier.final * (1 + 1e-9) ? barrier.final : rho * barrier.factor;
+      this.#rho[0] = rho * barrier.factor < barrier.end * (1 + 1e-9) ? barrier.end : rho * barrier.factor;
       return true;
     }
     // Fiacco and McCormick's rule, with the constants of Wächter and Biegler (2006, eq. 7).

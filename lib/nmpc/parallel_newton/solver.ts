@@ -39,7 +39,7 @@ export class ParallelNewton implements OcpSolver {
     this.#transfer = new Transfer(form, this.point, team.intervals, paired);
     this.#measure = new Measure(team, this.#transfer, settings);
     this.#schedule = new BarrierSchedule(team, settings.barrier);
-    this.#directions = new DirectionFinder(team, settings.hessianShift);
+    this.#directions = new DirectionFinder(team, settings.regularization);
     this.#search = new StepSearch(team, settings.lineSearch);
   }
 

@@ -6,7 +6,7 @@ import { ConeConstraint, placeConeMultipliers } from "../adjoint_scp/cone.ts";
 import type { Program, Rows } from "../adjoint_scp/program.ts";
 import { affineTest, readSets } from "../adjoint_scp/sets.ts";
 import { equationMap } from "./equations.ts";
-import type { ParametricProblem } from "./problem.ts";
+import type { ScpProblem } from "./problem.ts";
 
 const FIELDS = ["variables", "parameters", "minimize", "subjectTo", "equations", "cones"];
 
@@ -32,7 +32,7 @@ export class ParametricForm {
   /** Each group of rows, with the places of its multipliers in the result's y. */
   readonly #groups: { rows: Rows; places: number[] }[] = [];
 
-  constructor(readonly check: Check, problem: ParametricProblem) {
+  constructor(readonly check: Check, problem: ScpProblem) {
     const { parameters = {}, minimize = 0, subjectTo, equations } = check.fields("the problem", problem, FIELDS);
     const entries = variableEntries(check, problem.variables), scope = new Scope(check), { graph } = scope;
     if (entries.length === 0) throw check.rangeError("variables must have an entry: it is empty");

@@ -15,7 +15,7 @@ export interface ScpEquations {
 }
 
 /** A convex cost over a convex set, with nonlinear constraints. Parameters may enter anywhere. */
-export interface ParametricProblem {
+export interface ScpProblem {
   /** In the order of x. A bare number is a start value, and the members of a list are free and start at 0. */
   variables: Readonly<Record<string, number | Omit<NlpVariable, "integer">>> | readonly (Variable | string)[];
   /** The first values of the parameters. */

@@ -4,14 +4,14 @@ import type { SolverResult } from "../../core/result.ts";
 import { Run } from "../../core/run.ts";
 import { checkLinearizable } from "../adjoint_scp/cone.ts";
 import { ScpIteration } from "../adjoint_scp/iteration.ts";
-import { resolveScpOptions, SCP_DEFAULTS, SCP_OPTIONS, type ScpOptions } from "../adjoint_scp/options.ts";
+import { resolveScpOptions, SCP_DEFAULTS, SCP_OPTIONS, type ScpStepOptions } from "../adjoint_scp/options.ts";
 import type { ScpWork } from "../adjoint_scp/program.ts";
 import type { OcpRow } from "../result.ts";
 import { ParametricForm, type ScpPoint } from "./form.ts";
-import type { ParametricProblem } from "./problem.ts";
+import type { ScpProblem } from "./problem.ts";
 
 /** Options for {@linkcode solveScp} and {@linkcode scpTracker}. `maxIterations` is 200 by default. */
-export interface ParametricOptions extends SolverOptions<OcpRow>, ScpOptions {
+export interface ScpOptions extends SolverOptions<OcpRow>, ScpStepOptions {
   /** An earlier result of the same sizes to start from. */
   warmStart?: Pick<ScpPoint, "x"> & Partial<ScpPoint>;
   /**
@@ -37,7 +37,7 @@ export interface ScpTracker {
   step(parameters?: Readonly<Record<string, number>>): ScpResult;
 }
 
-function track(check: Check, problem: ParametricProblem, options: ParametricOptions, realTime: boolean): ScpTracker {
+function track(check: Check, problem: ScpProblem, options: ScpOptions, realTime: boolean): ScpTracker {
   const settings = resolveOptions(check, options, SCP_DEFAULTS, [...SCP_OPTIONS, "warmStart", "verify"]);
   const own = resolveScpOptions(check, { ...options, realTime: options.realTime ?? realTime });
   const verify = check.boolean("verify", options.verify ?? true), form = new ParametricForm(check, problem);
@@ -89,7 +89,7 @@ function track(check: Check, problem: ParametricProblem, options: ParametricOpti
  * ```
  * @throws {TypeError | RangeError | SyntaxError} If an argument or a formula is at fault.
  */
-export function solveScp(problem: ParametricProblem, options: ParametricOptions = {}): ScpResult {
+export function solveScp(problem: ScpProblem, options: ScpOptions = {}): ScpResult {
   return track(new Check("solve the problem by convex programs"), problem, options, false).step();
 }
 
@@ -109,6 +109,6 @@ export function solveScp(problem: ParametricProblem, options: ParametricOptions 
  * ```
  * @throws {TypeError | RangeError | SyntaxError} If an argument or a formula is at fault.
  */
-export function scpTracker(problem: ParametricProblem, options: ParametricOptions = {}): ScpTracker {
+export function scpTracker(problem: ScpProblem, options: ScpOptions = {}): ScpTracker {
   return track(new Check("track the solution"), problem, options, true);
 }

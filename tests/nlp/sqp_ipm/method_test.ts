@@ -65,7 +65,7 @@ Deno.test("every option leads to the same optima, by a path of its own", () => {
     ...(["tenth", "hundredth", "error", "always"] as const).map((barrierUpdate) => ({ barrierUpdate })),
     ...(["hundredth", "square", "tolerance", 1e-4] as const).map((innerBarrier) => ({ ...inner, innerBarrier })),
     ...(["central", "predictor"] as const).map((innerStep) => ({ ...inner, innerStep })),
-    ...(["centred", "shifted"] as const).map((innerStart) => ({ ...inner, innerStart })),
+    ...(["centered", "shifted"] as const).map((innerStart) => ({ ...inner, innerStart })),
   ];
   const paths = variants.map((options) =>
     [assertSolves(parcel, -3456, options), assertSolves(hs71, 17.0140173, options)]

@@ -24,7 +24,7 @@ function drive(options: NonlinearMpcOptions, modes = paper.modes!, most = 200) {
 }
 
 Deno.test("every variant makes the paper's 95, 18 and 79 steps, and preconditioning halves GMRES's work", () => {
-  const runs = (["direct", "gmres", "preconditioned"] as const).map((newtonSolver) => drive({ newtonSolver }));
+  const runs = (["direct", "gmres", "preconditioned"] as const).map((linearSolver) => drive({ linearSolver }));
   for (const { results, x, inputs } of runs) {
     assertEquals(results.map(({ mode }) => mode), [[1, 95], [0, 18], [2, 79]].flatMap(([q, n]) => Array(n).fill(q)));
     assertAlmostEquals(x[0], 1.00005, 1e-5);

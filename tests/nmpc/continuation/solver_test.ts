@@ -148,5 +148,5 @@ Deno.test("what the method cannot take is refused with the reason", () => {
   refuses({}, { integrator: "adaptive" }, "equal steps");
   refuses({}, { integrator: "gauss-legendre" }, "explicit integrator");
   refuses({}, { workers: 2 }, "workers needs realTime");
-  refuses({}, { newtonSolver: "direct", gmres: {} }, "gmres needs");
+  refuses({}, { linearSolver: "direct", gmres: {} }, "gmres needs");
 });

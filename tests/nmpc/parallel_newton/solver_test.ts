@@ -47,9 +47,9 @@ Deno.test("random problems agree with SQP, in either discretisation and at any p
   holds(
     fc.property(seeds, (seed) => {
       const problem = randomProblem(seed), parallelism = 1 + (seed >> 4) % problem.horizon, tolerance = 1e-9;
-      const acceptance = seed & 256 ? "merit" : "filter", reference = solveOcp(problem, { tolerance });
+      const merit = seed & 256 ? "l1" : "filter", reference = solveOcp(problem, { tolerance });
       for (const [discretization, near] of [["explicit", 1e-7], ["reverse-time", 1e-4]]) {
-        const result = solveOcp(problem, { method, discretization, parallelism, tolerance, acceptance });
+        const result = solveOcp(problem, { method, discretization, parallelism, tolerance, merit });
         assertEquals([reference.status, result.status], ["solved", "solved"]);
         assertAlmostEquals(result.objective, reference.objective, near * Math.abs(reference.objective));
         assertAlmostEquals(result.costates[0][0], reference.costates[0][0], 1000 * near);
@@ -165,7 +165,7 @@ Deno.test("bad options are refused by name", () => {
   const cases = [
     [{ parallelism: 31 }, "parallelism must be at most 30"],
     [{ barrier: 0 }, "barrier must be above 0"],
-    [{ barrier: { initial: 1, final: 2 } }, "barrier.final"],
+    [{ barrier: { start: 1, end: 2 } }, "barrier.end"],
     [{ hessian: "bfgs" }, "hessian must be one of"],
     [{ integrator: "adaptive", discretization: "reverse-time" }, 'must be "explicit"'],
     [{ discretization: "explicit", inverse: "neumann" }, "inverse"],

@@ -26,13 +26,13 @@ Deno.test("every variant reaches the optimum as the barrier vanishes", () => {
   const variants = [
     { parallelism: 6 },
     { parallelism: 24, initialCurvature: "weights" },
-    { acceptance: "merit" },
+    { merit: "l1" },
     { lineSearch: false },
     { hessian: "gauss-newton" },
-    { hessianIntegrator: "euler", hessianShift: 1e-4 },
+    { hessianIntegrator: "euler", regularization: 1e-4 },
     { inverse: "neumann" },
     { barrierHessian: "primal" },
-    { barrier: { initial: 1, final: 1e-9 } },
+    { barrier: { start: 1, end: 1e-9 } },
   ];
   for (const variant of variants) {
     const { status, objective } = solveOcp(quadrotor(), {

@@ -2,13 +2,13 @@ import { assert, assertAlmostEquals, assertEquals, assertStringIncludes, assertT
 import * as fc from "fast-check";
 import { Random } from "../../../lib/core/random.ts";
 import { solveNlp } from "../../../lib/nlp/mod.ts";
-import { type ParametricOptions, type ParametricProblem, scpTracker, solveScp } from "../../../lib/nmpc/mod.ts";
+import { type ScpOptions, type ScpProblem, scpTracker, solveScp } from "../../../lib/nmpc/mod.ts";
 import { coneTutorial } from "../../../lib/problems/parametric.ts";
 import { holds, seeds } from "../../support/property.ts";
 
 const { problem: tutorial, solution } = coneTutorial();
 const distance = (a: ArrayLike<number>, b: ArrayLike<number>) => Math.hypot(...Array.from(a, (v, i) => v - b[i]));
-const circle = (xi: number, a = 2, b = 0): ParametricProblem => ({
+const circle = (xi: number, a = 2, b = 0): ScpProblem => ({
   variables: { a, b },
   parameters: { xi },
   minimize: "((a - 2)^2 + (b - 1)^2) / 2",
@@ -16,7 +16,7 @@ const circle = (xi: number, a = 2, b = 0): ParametricProblem => ({
 });
 const onCircle = (xi: number) => [2 * Math.sqrt(xi / 5), Math.sqrt(xi / 5)];
 
-function follow(options: ParametricOptions, steps = 9) {
+function follow(options: ScpOptions, steps = 9) {
   const tracker = scpTracker(tutorial, { ...options, warmStart: solveScp(tutorial, { tolerance: 1e-10 }) });
   return Array.from({ length: steps }, (_, k) => {
     const xi = 1.2 + 2.25 * (k + 1) / steps, result = tracker.step({ xi }), [x1, x2] = result.x;
@@ -33,7 +33,7 @@ Deno.test("the tutorial's solution and multiplier match their closed forms", () 
 });
 
 Deno.test("tracking the tutorial: SCP stays in the cone and SQP leaves it", () => {
-  const cases: [ParametricOptions, number, number][] = [
+  const cases: [ScpOptions, number, number][] = [
     [{}, 0.053756, 0.004307],
     [{ jacobian: "frozen" }, 0.053756, 0.107465],
     [{ linearizeCones: true, hessian: "exact" }, 0.076083, 0.004163],
