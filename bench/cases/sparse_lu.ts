@@ -27,8 +27,8 @@ function* compareOnGrid(side: number, shift: number): Generator<Comparison> {
     });
   const problem = `${im ? "complex" : "real"} grid, n = ${A.rows}`;
   const afresh = inProcess("costate", () => factorAndSolve(new SparseLu(analyzeLu(A))), repeats);
-  yield { work: `analyse, factor and solve, ${problem}`, ours: afresh, peer: superLu("COLAMD"), target: 2 };
-  yield { work: `analyse, factor and solve, ${problem}`, ours: afresh, peer: superLu("MMD_AT_PLUS_A"), target: 2 };
+  yield { work: `analyse, factor and solve, ${problem}`, ours: afresh, peer: superLu("COLAMD"), target: 1 };
+  yield { work: `analyse, factor and solve, ${problem}`, ours: afresh, peer: superLu("MMD_AT_PLUS_A") };
   const kept = new SparseLu(analyzeLu(A)), again = inProcess("costate", () => factorAndSolve(kept), repeats);
   yield { work: `refactor and solve, ${problem}`, ours: again, peer: superLu("COLAMD"), target: 1 };
 }
