@@ -10,8 +10,9 @@ const LOAD = 0, STORE = 1, ADD = 2, SUBTRACT = 3, MULTIPLY = 4, DIVIDE = 5, NEGA
  */
 export function runArithmetic(start: i32, count: i32): i32 {
   const bytes = address(count);
-  for (let at = start;; at += 5) {
-    const kind = getInt(at), first = getInt(at + 1), second = getInt(at + 2), result = getInt(at + 4);
+  let at = start;
+  for (let kind = getInt(at); kind >= LOAD && kind <= SQUARE; kind = getInt(at += 5)) {
+    const first = getInt(at + 1), second = getInt(at + 2), result = getInt(at + 4);
     const a = address(first), b = address(second), r = address(result);
     let t: usize = 0;
     switch (kind) {
@@ -40,9 +41,7 @@ export function runArithmetic(start: i32, count: i32): i32 {
         break;
       case SQUARE:
         for (; t < bytes; t += 16) v128.store(r + t, f64x2.mul(v128.load(a + t), v128.load(a + t)));
-        break;
-      default:
-        return at;
     }
   }
+  return at;
 }
