@@ -219,12 +219,12 @@ Deno.test("integers without bounds, holes in the domain, a safe set, and ask-and
 
 Deno.test("a concave cost may start or end at zero units, where its derivatives are not finite", () => {
   const n = { integer: true, lower: 0, upper: 10 }, x = { lower: 0, upper: 10 };
-  for (const strategy of strategies) {
+  for (const variant of variants) {
     const fromZero = solveNlp({ variables: { n, x }, minimize: "3 sqrt(n) + x^2", subjectTo: ["n + x >= 4.5"] }, {
       method,
-      strategy,
+      variant,
     });
-    assertEquals([fromZero.status, fromZero.values.n], ["solved", 4], strategy);
+    assertEquals([fromZero.status, fromZero.values.n], ["solved", 4], variant);
   }
   const toZero = solveNlp({
     variables: { n: { ...n, start: 3 }, v: { start: 2, lower: 1, upper: 10 }, x },

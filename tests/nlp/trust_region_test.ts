@@ -173,3 +173,16 @@ dataTest("trust-region-sqp succeeds on 90 % of the collection by differences", "
   }
   assert(successes >= 0.9 * cases.length, `${successes} of ${cases.length}`);
 });
+
+Deno.test("differences suit a variable whose whole range is tiny", () => {
+  const filter = toFunctionNlp({
+    variables: { R: { start: 1e4, lower: 100, upper: 1e6 }, C: { start: 1e-7, lower: 1e-12, upper: 1e-5 } },
+    minimize: "(1 / (2000 pi * R * C) - 1)^2 + R / 1e5 + 1e6 C",
+  });
+  const exact = solveNlp(filter, { method: "sqp-ipm" });
+  for (const name of [method, "mixed-integer-sqp"] as const) {
+    const result = solveNlp(asBlackBox(filter), { method: name });
+    assertEquals(result.status, "solved");
+    assertAlmostEquals(result.objective, exact.objective, 1e-5);
+  }
+});

@@ -6,7 +6,7 @@ import type { Outcome } from "../../core/status.ts";
 import { type NlpMethod, undefinedStart } from "../shared/method.ts";
 import type { Model } from "../shared/model.ts";
 import { descend } from "../trust_region/descend.ts";
-import { Engine, scaleProblem } from "../trust_region/engine.ts";
+import { Engine, fitDifferencesToRanges, scaleProblem } from "../trust_region/engine.ts";
 import { readSettings, type TrustRegionSettings } from "../trust_region/method.ts";
 import { branchAndBound } from "./branch.ts";
 import { solveWithIntegersFixed } from "./fixed.ts";
@@ -129,6 +129,7 @@ export const mixedIntegerSqp: NlpMethod<MixedIntegerOptions, MixedIntegerDetails
   },
   solve({ model, run, options }) {
     chooseSlopes(model, options);
+    if (options.scaling) fitDifferencesToRanges(model);
     const first = model.point();
     for (const j of model.integer) first.x[j] = Math.round(first.x[j]) + 0;
     model.memory = new Map();

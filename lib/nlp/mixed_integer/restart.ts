@@ -20,7 +20,7 @@ export function* roundedStarts(engine: Engine): Generator<Float64Array> {
   for (const { j, value } of moves) yield rounded.with(j, value);
 }
 
-/** A random start moves each scaled variable by up to half its size, or by this much. */
+/** A random start moves each scaled variable by up to half its size, or by this much, times the spread. */
 const LEAST_REACH = 2;
 const DRAWS = 20;
 
@@ -28,10 +28,11 @@ const DRAWS = 20;
 export function* scatteredStarts(
   { nlp: { integer, lower, upper }, point }: Engine,
   random: Random,
+  spread: number,
 ): Generator<Float64Array> {
   for (let draw = 0; draw < DRAWS; draw++) {
     yield point.x.map((value, j) => {
-      const reach = Math.max(LEAST_REACH, Math.abs(value) / 2);
+      const reach = spread * Math.max(LEAST_REACH, Math.abs(value) / 2);
       const low = Math.max(lower[j], value - reach), high = Math.min(upper[j], value + reach);
       if (!integer.includes(j)) return random.uniform(low, high);
       return Math.floor(random.uniform(Math.ceil(low), Math.floor(high) + 1)) + 0;

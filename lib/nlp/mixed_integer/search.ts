@@ -31,6 +31,8 @@ const PATIENCE = 15, PROGRESS = 1e-3;
 const FRUITFUL = 1e-4;
 /** After so many fruitless restarts from rounded points, random ones are used. */
 const ROUNDED_RESTARTS = 2;
+/** Each random restart that finds nothing doubles the spread of the next, so many times before it starts over. */
+const DOUBLINGS = 5;
 const VANISHED = 1e-12;
 
 /** Names the integer part of x. */
@@ -175,8 +177,9 @@ export class IntegerSearch {
       return !this.excluded.has(key) && engine.jumpTo(x, "restart");
     };
     if (this.incumbent && fruitless < ROUNDED_RESTARTS && roundedStarts(engine).filter(isNew).some(begin)) return true;
+    const failures = Math.max(0, fruitless - (this.incumbent ? ROUNDED_RESTARTS : 0));
+    const starts = [...scatteredStarts(engine, this.rules.random, 2 ** (failures % (DOUBLINGS + 1)))];
     // Known integers are worth another visit only with other values of the continuous variables.
-    const starts = [...scatteredStarts(engine, this.rules.random)];
     if (!starts.filter(isNew).some(begin) && !(integer.length < n && starts.some(begin))) return false;
     engine.resetHessian();
     engine.point.x.forEach((value, j) =>

@@ -39,6 +39,7 @@ export class MissingDerivatives {
   fill(point: Point): void {
     const { model, missing } = this, { integers, alwaysGrid } = model.differences, any = model.usesDifferences;
     point.amplification.fill(0);
+    if (model.integer.length > 0) this.#repairGivenSlopes(point);
     if (!any && integers !== "always-grid" && !alwaysGrid) return;
     for (let i = 0; i < missing.length; i++) this.#centre[i] = !missing[i] ? 0 : i === 0 ? point.f : point.c[i - 1];
     for (let j = 0; j < model.n; j++) {
@@ -56,6 +57,38 @@ export class MissingDerivatives {
         if (all || missing[rowIndices[k] + 1]) values[k] = this.#column[rowIndices[k] + 1];
       }
     }
+  }
+
+  /**
+   * Integers land exactly on singular points. At k = 0, √(kv) has no derivative in k but a slope to k = 1, and its
+   * derivative in v exists although the chain rule gives ∞ · 0.
+   */
+  #repairGivenSlopes(point: Point): void {
+    const { missing } = this, { g, J: { columnStarts, rowIndices, values } } = point;
+    for (let j = 0; j < g.length; j++) {
+      const faulty = (slope: number): boolean => this.#isInteger[j] ? !Number.isFinite(slope) : Number.isNaN(slope);
+      const entries: number[] = [], inObjective = !missing[0] && faulty(g[j]);
+      for (let k = columnStarts[j]; k < columnStarts[j + 1]; k++) {
+        if (!missing[rowIndices[k] + 1] && faulty(values[k])) entries.push(k);
+      }
+      if (!inObjective && entries.length === 0) continue;
+      if (this.#isInteger[j]) this.#gridSlopes(point, j);
+      else this.#centralSlopes(point, j);
+      if (inObjective) g[j] = this.#column[0];
+      for (const k of entries) values[k] = this.#column[rowIndices[k] + 1];
+    }
+  }
+
+  /** Differences of all of (f, c), whether or not they have derivatives. */
+  #centralSlopes({ x, f, c }: Point, j: number): void {
+    const { model } = this, nearby = model.point();
+    const sample = (x: Float64Array, out: Float64Array): void => {
+      nearby.x.set(x);
+      model.evaluate(nearby);
+      out.set([nearby.f, ...nearby.c]);
+    };
+    new Differences(sample, model.m + 1, { ...model.differences, scheme: "central" })
+      .column(x, Float64Array.of(f, ...c), j, this.#column);
   }
 
   /** Central between the two neighbours, one-sided if only one can be evaluated. Each may become the model's best point. */

@@ -25,6 +25,14 @@ export interface EngineSettings {
 /** A feasible iterate this large in scaled units, or an objective this low, counts as divergence. */
 const FAR = 1e11, LOW = -1e20;
 
+/** Difference steps made for a size of 1 would cross much of a range such as 0 to 10⁻⁵ farad. */
+export function fitDifferencesToRanges({ differences, start, lower, upper }: Model): void {
+  differences.typicalSize ??= start.map((value, j) => {
+    const range = upper[j] - lower[j] || 1;
+    return range >= 1 ? 1 : Math.max(Math.abs(value) || range, range / 100);
+  });
+}
+
 /** Measures continuous variables by their starting sizes, or their ranges if those are less, and shrinks steep functions. */
 export function scaleProblem(model: Model, first: Point, wanted: boolean): ScaledNlp {
   const sizes = first.x.map((value, j) =>

@@ -1,7 +1,7 @@
 import type { Check } from "../../core/check.ts";
 import { type NlpMethod, undefinedStart } from "../shared/method.ts";
 import { descend, type TrustRegionVariant } from "./descend.ts";
-import { Engine, scaleProblem } from "./engine.ts";
+import { Engine, fitDifferencesToRanges, scaleProblem } from "./engine.ts";
 
 /** The options that the methods "trust-region-sqp" and "mixed-integer-sqp" have in common. */
 export interface TrustRegionSettings {
@@ -48,6 +48,7 @@ export const trustRegionSqp: NlpMethod<TrustRegionOptions, undefined, Required<T
     ...readSettings(check, settings),
   }),
   solve({ model, run, options, warmStart }) {
+    if (options.scaling) fitDifferencesToRanges(model);
     const first = model.point();
     if (!model.evaluate(first) || !model.differentiate(first)) return undefinedStart(first.x);
     const nlp = scaleProblem(model, first, options.scaling), engine = new Engine(nlp, run, options);
