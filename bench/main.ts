@@ -1,4 +1,4 @@
-// Runs the cases in cases/, each in a fresh process. See docs/notebooks.md.
+// Runs the cases in cases/, each in a fresh process. See docs/performance.md.
 import { existsSync } from "node:fs";
 import { cpus } from "node:os";
 import { dirname, join, resolve } from "node:path";
