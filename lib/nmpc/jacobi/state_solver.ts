@@ -36,7 +36,8 @@ export function velocityPairs(D: SparseMatrix, top: number, left: number, n: num
 /** Iterates with one square block of each stage's matrix. Vectors are indices in the workspace. */
 export class StateSolver {
   readonly #kernels: Stencil;
-  /** For each row, `WIDTH` columns in bytes, and the places of those entries or −1. */
+  /** The length of a table. For each of its slots, the column in bytes, and the place of the entry or −1. */
+  readonly #slots: number;
   readonly #columns: number;
   readonly #places: number;
   readonly #overflow: List;
@@ -59,13 +60,13 @@ export class StateSolver {
     readonly n: number,
     pairs: [number, number][],
   ) {
-    const at = (i: number, j: number): number => placeOf(pattern, top + i, left + j),
-      partner = new Int32Array(n).fill(-1);
+    const at = (i: number, j: number): number => placeOf(pattern, top + i, left + j);
+    const partner = new Int32Array(n).fill(-1), slots = this.#slots = WIDTH * (n + n % 2);
     for (const [i, j] of pairs) partner[i] = j, partner[j] = i;
-    const columns = new Int32Array(WIDTH * n), places = new Int32Array(WIDTH * n).fill(-1);
+    const columns = new Int32Array(slots), places = new Int32Array(slots).fill(-1);
     const block = blockOf(pattern, top, n, left, n), used = new Int32Array(n), overflow: number[] = [];
     for (let q = 0; q < block.length; q += 3) {
-      const [i, j, place] = block.subarray(q, q + 3), slot = WIDTH * i + used[i];
+      const [i, j, place] = block.subarray(q, q + 3), slot = WIDTH * (i - i % 2) + 2 * used[i] + i % 2;
       if (j === i || j === partner[i]) continue;
       if (used[i]++ >= WIDTH) overflow.push(i, j, place);
       else columns[slot] = 8 * j, places[slot] = place;
@@ -78,7 +79,7 @@ export class StateSolver {
     this.#diagonal = workspace.putInts(partner.map((j, i) => j < 0 ? at(i, i) : -1));
     this.#pairs = { start: workspace.putInts(blocks), count: pairs.length };
     this.#isDiagonal = used.every((count) => count === 0);
-    this.#tables = values.map(() => workspace.allocate(WIDTH * n));
+    this.#tables = values.map(() => workspace.allocate(slots));
     this.#inverses = values.map(() => workspace.allocate(n));
     [this.#spare, this.#reduced] = [workspace.allocate(n), workspace.allocate(n)];
   }
@@ -86,7 +87,7 @@ export class StateSolver {
   /** Takes the present values of stage k. */
   update(k: number): void {
     const { n, values } = this, kernels = this.#kernels;
-    kernels.gather(WIDTH * n, this.#places, values[k], 0, this.#tables[k]);
+    kernels.gather(this.#slots, this.#places, values[k], 0, this.#tables[k]);
     kernels.gather(n, this.#diagonal, values[k], 1, this.#inverses[k]);
     kernels.invert(n, this.#inverses[k]);
   }

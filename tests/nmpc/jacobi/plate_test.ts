@@ -29,12 +29,13 @@ Deno.test("the plate with points on its edges has its own reference cost", () =>
   assertAlmostEquals(u[0][0], 403.1867, 1e-4);
 });
 
-Deno.test("the plate's factors are 1.359 without regularisation and 0.532 with it", () => {
+Deno.test("the plate's factors are 1.359 without regularisation and 0.5315 with it", () => {
   const [plain, damped] = [0, 0.5].map((regularization) =>
     solveOcp(problem, { ...THESIS, regularization, warmStart: first, factors: true }).factors!
   );
   assertAlmostEquals(plain.fixedAnchor, 1.359, 1e-3);
-  assertAlmostEquals(damped.fixedAnchor, 0.532, 1e-3);
+  // From SciPy's eigs on the assembled matrices.
+  assertAlmostEquals(damped.fixedAnchor, 0.5314955, 1e-5);
   assertAlmostEquals(damped.movingAnchor, 0.818, 1e-3);
 });
 

@@ -15,7 +15,10 @@ export function invert(n: i32, x: i32): void {
 
 /** out = d·x, entry by entry. */
 export function multiply(n: i32, d: i32, x: i32, out: i32): void {
-  for (let i = 0; i < n; i++) set(out + i, get(d + i) * get(x + i));
+  for (let i = 1; i < n; i += 2) {
+    v128.store(address(out + i - 1), f64x2.mul(v128.load(address(d + i - 1)), v128.load(address(x + i - 1))));
+  }
+  if (n & 1) set(out + n - 1, get(d + n - 1) * get(x + n - 1));
 }
 
 /** y −= A·x, for `count` triples of a row, a column and a place. */
@@ -26,20 +29,26 @@ export function subtractEntries(count: i32, triples: i32, values: i32, x: i32, y
   }
 }
 
-/** The entries of x at two offsets in bytes. */
-function twoEntries(x: usize, offsets: usize): v128 {
-  return v128.load_lane<u64>(x + load<u32>(offsets, 4), v128.load_zero<u64>(x + load<u32>(offsets)), 1);
+/** Two values of a table times the entries of x at their two offsets in bytes. */
+function twoTerms(values: usize, x: usize, offsets: usize): v128 {
+  const both = load<u64>(offsets), first = v128.load_zero<u64>(x + (both as usize));
+  return f64x2.mul(v128.load(values), v128.load_lane<u64>(x + ((both >> 32) as usize), first, 1));
 }
 
-/** out = d·(b − A·x). Each row of A has four values in `table`, and their columns times 8 in `offsets`. */
+/**
+ * out = d·(b − A·x). Each row of A has four values in `table`, and their columns times 8 in `offsets`. Rows come in
+ * twos, whose entries alternate, so an odd n needs one row of padding.
+ */
 export function sweep(n: i32, offsets: i32, table: i32, d: i32, b: i32, x: i32, out: i32): void {
   const from = address(x);
-  for (let i = 0, a = address(table), j = (offsets as usize) << 2; i < n; i++, a += 32, j += 16) {
+  for (let i = 0, a = address(table), j = (offsets as usize) << 2; i < n; i += 2, a += 64, j += 32) {
     const rest = f64x2.add(
-      f64x2.mul(v128.load(a), twoEntries(from, j)),
-      f64x2.mul(v128.load(a, 16), twoEntries(from, j + 8)),
+      f64x2.add(twoTerms(a, from, j), twoTerms(a + 16, from, j + 8)),
+      f64x2.add(twoTerms(a + 32, from, j + 16), twoTerms(a + 48, from, j + 24)),
     );
-    set(out + i, get(d + i) * (get(b + i) - f64x2.extract_lane(rest, 0) - f64x2.extract_lane(rest, 1)));
+    const next = f64x2.mul(v128.load(address(d + i)), f64x2.sub(v128.load(address(b + i)), rest));
+    if (i + 1 < n) v128.store(address(out + i), next);
+    else set(out + i, f64x2.extract_lane(next, 0));
   }
 }
 
