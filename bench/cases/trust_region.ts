@@ -1,5 +1,5 @@
 // Trust-region and mixed-integer SQP on the public sets, by the papers' success rule. Cost is counted in evaluations.
-import { type FunctionNlp, type NlpResult, solveNlp } from "../../lib/nlp/mod.ts";
+import { type FunctionNlp, type NlpResult, solveNlp, type TrustRegionOptions } from "../../lib/nlp/mod.ts";
 import { compareSolvers, type CostedRun } from "../../lib/problems/mod.ts";
 import { violationAt } from "../../tests/nlp/support/kkt.ts";
 import { asBlackBox, nlCases } from "../../tests/nlp/support/sets.ts";
@@ -26,33 +26,48 @@ function* figures(set: string, problems: Loaded[], solvers: Solvers, rate?: numb
   }
 }
 
+const CONTINUOUS: Record<string, TrustRegionOptions> = {
+  "lagrangian": {},
+  "corrected": { variant: "corrected" },
+  "corrected, monotone": { variant: "corrected", memory: 1 },
+  "combined": { variant: "combined" },
+};
+
 function* continuous(problems: Loaded[]): Generator<Figure> {
-  const variants = ["lagrangian", "corrected", "combined"] as const,
-    outsideDifferences: Solvers = {},
-    all: Solvers = {};
-  for (const variant of variants) {
+  const outsideDifferences: Solvers = {}, all: Solvers = {};
+  for (const [name, options] of Object.entries(CONTINUOUS)) {
     const results = problems.map(({ problem }) =>
-      solveNlp(asBlackBox(problem), { method: "trust-region-sqp", variant })
+      solveNlp(asBlackBox(problem), { method: "trust-region-sqp", ...options })
     );
     const of = (entry: Loaded): NlpResult => results[problems.indexOf(entry)];
-    all[variant] = (entry) => judged(entry, of(entry));
-    outsideDifferences[variant] = (entry) => ({
-      ...all[variant](entry),
+    all[name] = (entry) => judged(entry, of(entry));
+    outsideDifferences[name] = (entry) => ({
+      ...all[name](entry),
       cost: of(entry).evaluations - of(entry).counts.differences,
     });
   }
   yield* figures("Hock-Schittkowski", problems, all, 90);
-  const [lagrangian, corrected] = compareSolvers(problems, outsideDifferences).scores;
-  const work = "Hock-Schittkowski, evaluations outside differences: corrected over lagrangian";
-  yield { work, value: corrected.priority / lagrangian.priority, atLeast: 1.5 };
+  const [lagrangian, ...others] = compareSolvers(problems, outsideDifferences).scores;
+  for (const { solver, priority } of others) {
+    const work = `Hock-Schittkowski, evaluations outside differences: ${solver} over lagrangian`;
+    yield { work, value: priority / lagrangian.priority, atLeast: solver === "corrected" ? 1.5 : undefined };
+  }
 }
 
 function* mixed(problems: Loaded[]): Generator<Figure> {
   const method = "mixed-integer-sqp";
-  const using = (options: object) => (entry: Loaded): CostedRun =>
-    judged(entry, solveNlp(asBlackBox(entry.problem), { method, ...options }));
+  let fractionalCalls = 0;
+  const using = (options: object) => (entry: Loaded): CostedRun => {
+    const problem = asBlackBox(entry.problem), integer = Array.from(problem.integer!);
+    const minimize = (x: Float64Array): number => {
+      if (!integer.every((j) => Number.isInteger(x[j]))) fractionalCalls++;
+      return problem.minimize!(x);
+    };
+    return judged(entry, solveNlp({ ...problem, minimize }, { method, ...options }));
+  };
   const exact = (entry: Loaded): CostedRun => judged(entry, solveNlp(entry.problem, { method }));
   yield* figures("MINLPLib", problems, { "values only": using({}), "exact derivatives": exact }, 85, 1000);
+  yield { work: "MINLPLib, values only: calls at fractional values", value: fractionalCalls, atMost: 0 };
   yield* figures(
     "smaller MINLPLib",
     problems.filter(({ problem }) => Array.from(problem.start as number[]).length <= 30),

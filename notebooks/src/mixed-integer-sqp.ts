@@ -140,7 +140,14 @@ const solvers = Object.fromEntries(
   Object.keys(codes).map((code) => [code, (entry: NlpTestProblem) => run(code, entry)]),
 );
 const small = mixedIntegerProblems(), academic = compareSolvers(small, solvers);
-table(academic.scores, { digits: 3 });
+const scoreTable = ({ scores }: typeof academic) =>
+  table(
+    scores.map(({ solver, successful, acceptable, error, meanCost, priority }) => (
+      { solver, successful, acceptable, error, "mean evaluations": meanCost, priority }
+    )),
+    { digits: 3 },
+  );
+scoreTable(academic);
 
 // %% [markdown]
 // In a well network each source feeds one of three sinks, and the total flow is to be as large as pressures and
@@ -150,7 +157,7 @@ table(academic.scores, { digits: 3 });
 // %%
 const networks = sources.flatMap((size) => Array.from({ length: seeds }, (_, k) => wellRelinking(size, k + 1)));
 const wells = compareSolvers(networks, solvers);
-table(wells.scores, { digits: 3 });
+scoreTable(wells);
 
 // %%
 plot([plotProfile(academic.costs, { title: "Small problems" }), plotProfile(wells.costs, { title: "Well networks" })]);
@@ -251,4 +258,5 @@ claims([
 //
 // Grid slopes give no valid cuts, even for a convex function, so the master's value is a bound only with exact
 // derivatives. Our method returns the best of all feasible points evaluated, remembers values, and keeps grid slopes
-// across steps that leave the integers alone. After the paper's two fruitless restarts it tries two from random points.
+// across steps that leave the integers alone. After the paper's two fruitless restarts it tries two from random points,
+// the second from twice as wide a box.

@@ -48,7 +48,8 @@ const tolerance = 1e-7;
 //
 // Example 3.1 minimises $2(x_1^2 + x_2^2 - 1) - x_1$ on the unit circle. The solution is $(1, 0)$. From the angle $t$
 // the step runs along the tangent and lands much nearer, yet it raises both the objective and the violation by
-// $\sin^2 t$. Giving the problem as functions lets us watch every point that is tried.
+// $\sin^2 t$. Giving the problem as functions lets us watch every point that is tried. With `memory: 1`
+// each step must lower the merit function, as in the thesis's listings.
 
 // %%
 function onCircle(variant: typeof variants[number], t: number) {
@@ -118,7 +119,8 @@ plotConvergence(restored, { y: ["violation", "radius"], title: `The first ${rest
 // The thesis runs 306 problems by forward differences. The 65 that come with this library stand in for them, and our
 // line-search method "noisy-sqp" for the commercial NLPQLP. A run is successful if it ends within 1 % of the best
 // known value with a violation below $10^{-4}$, and acceptable if it ends normally at another feasible point. A priority
-// value compares costs on the problems that two solvers both solve; 1 is best.
+// value compares costs on the problems that two solvers both solve; 1 is best. By default a penalty step need only
+// beat the worst of the last ten iterates, which spares most corrections; the monotone row shows their full price.
 
 // %%
 // Wrapping the functions hides their derivatives from the solver.
@@ -129,6 +131,9 @@ const valuesOnly = problems.map(({ problem }) => {
 });
 const results: Record<string, NlpResult[]> = {};
 for (const variant of variants) results[variant] = valuesOnly.map((p) => solveNlp(p, { method, variant, tolerance }));
+results["corrected, monotone"] = valuesOnly.map((p) =>
+  solveNlp(p, { method, variant: "corrected", memory: 1, tolerance })
+);
 results["line search"] = valuesOnly.map((p) => solveNlp(p, { method: "noisy-sqp", differences: "forward", tolerance }));
 
 function scoreBy(cost: (result: NlpResult) => number) {
@@ -177,9 +182,10 @@ solveNlp({
 // ## The thesis's claims
 
 // %%
-const [lagrangian, corrected, combined] = steps.scores,
+const [lagrangian, corrected, combined, monotone] = steps.scores,
   percent = (runs: number) => Math.round(100 * runs / problems.length);
 const price = corrected.priority / lagrangian.priority, [full, cured] = near, [start, first] = full.tried;
+const monotonePrice = monotone.priority / lagrangian.priority;
 claims([
   {
     claim: "The SQP step raises f by sin² t (Example 3.1)",
@@ -221,7 +227,8 @@ claims([
     holds: price >= 1.5,
     substitute: true,
     expected: "differs",
-    reason: "Ours skips the correction when the trial point meets the constraints, and the collection is another",
+    reason: `Our non-monotone test accepts most steps uncorrected, though the thesis lists the same memory of 10. ` +
+      `With a memory of 1 it is ${monotonePrice.toFixed(1)} times`,
   },
   {
     claim: "The combined variant costs as much as the Lagrangian one (Table 6.4)",
@@ -239,6 +246,8 @@ claims([
 //
 // - The factor in Theorem 4.9 is $1 - z_j^2$, as in (4.24) and in the proof.
 // - The inequalities of (5.22) need a plus sign, and the last term of (4.19) is that of (4.1).
+//
+// We try no correction when the trial point already meets the constraints.
 //
 // A zero step is no proof of optimality: restoration can be blocked by a single row. We then take penalty steps, which
 // also recognise an infeasible problem. The penalty $\sigma$ starts at 1 and not at 1000, and we lower it when it has long
