@@ -1,4 +1,5 @@
 // SQP with successive error restoration (Schittkowski, 2010).
+import { formatNumber } from "../../core/format.ts";
 import type { Outcome } from "../../core/status.ts";
 import { dot } from "../../linalg/vector.ts";
 import { type NlpAnswer, type NlpContext, type NlpMethod, undefinedStart } from "../shared/method.ts";
@@ -22,6 +23,14 @@ function hasConverged(state: SqpState, error: number, tolerance: number): boolea
   if (nlp.model.noise === 0) return error <= (state.idle > 2 ? tolerance : strict);
   const promise = Math.abs(dot(point.g, d)) + weightedViolation(nlp, point.c, y) + state.noise.objective;
   return error <= strict && promise <= strict * nlp.scaling.objective && state.isFeasible(point) && state.lead >= -1;
+}
+
+/** Adds the likeliest cause to a breakdown, if the values scatter more than `noise` allows. */
+function diagnosed(outcome: Outcome, { noise, point, nlp }: SqpState): Outcome {
+  const scatter = outcome.status === "breakdown" ? noise.scatter(point) : 0;
+  if (scatter <= 2 * nlp.model.noise + 1e3 * Number.EPSILON) return outcome;
+  const cause = `two calls at one point differ by ${formatNumber(scatter, 2)}, so try a noise of at least that`;
+  return { ...outcome, message: `${outcome.message}: ${cause}` };
 }
 
 function solve({ model, run, options, warmStart }: NlpContext<NoisySettings>): NlpAnswer<NoisySqpDetails> {
@@ -51,7 +60,7 @@ function solve({ model, run, options, warmStart }: NlpContext<NoisySettings>): N
     if (state.idle > patience) outcome = recovery.afterStall();
     else if (found && state.advance()) recovery.succeeded();
     else outcome = recovery.afterFailure();
-    if (outcome) return end(interrupt() ? run.limitReached()! : outcome);
+    if (outcome) return end(interrupt() ? run.limitReached()! : diagnosed(outcome, state));
   }
 }
 

@@ -1,5 +1,6 @@
 // The error in the values at the current iterate. `noise` only bounds it: relative noise fades where a value nears zero.
 import { forEachEntry } from "../../linalg/sparse/build.ts";
+import { maxNorm } from "../../linalg/vector.ts";
 import { relativeStep } from "../../smooth/differences.ts";
 import { Point } from "../shared/nlp.ts";
 import type { ScaledNlp } from "../shared/scaling.ts";
@@ -26,6 +27,15 @@ export class NoiseLevels {
     this.rows = new Float64Array(nlp.m);
     this.#repeat = new Point(nlp);
     this.#seen = new Float64Array(nlp.m + 1);
+  }
+
+  /** By how much two more evaluations at a point differ, in the measure of the option `noise`. */
+  scatter({ x }: Point): number {
+    const { nlp } = this, { objective, rows } = nlp.scaling, [first, second] = [new Point(nlp, x), new Point(nlp, x)];
+    if (!nlp.evaluate(first) || !nlp.evaluate(second)) return 0;
+    const gap = (a: number, b: number, unit: number): number =>
+      Math.abs(a - b) / Math.max(unit, Math.abs(a), Math.abs(b));
+    return Math.max(gap(first.f, second.f, objective), maxNorm(first.c.map((c, i) => gap(c, second.c[i], rows[i]))));
   }
 
   /** The error in f + yᵀc. */

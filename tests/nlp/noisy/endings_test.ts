@@ -1,6 +1,7 @@
 // How "noisy-sqp" and "feasible-scp" end when they cannot simply converge.
 import { assert, assertAlmostEquals, assertEquals, assertStringIncludes, assertThrows } from "@std/assert";
-import { type FunctionNlp, solveNlp } from "../../../lib/nlp/mod.ts";
+import { type FunctionNlp, solveNlp, toFunctionNlp } from "../../../lib/nlp/mod.ts";
+import { segmentedBeam, withNoise } from "../../../lib/problems/mod.ts";
 
 const valley = ([x, y]: Float64Array) => 100 * (y - x * x) ** 2 + (1 - x) ** 2;
 const disc: FunctionNlp = {
@@ -32,6 +33,15 @@ for (const method of ["noisy-sqp", "feasible-scp"] as const) {
     }
     const late = solveNlp(disc, { method, timeLimit: 1e-9 });
     assertEquals([late.status, [...late.x]], ["time-limit", disc.start]);
+  });
+
+  Deno.test(`${method} does not call a noisy run solved that was cut short`, () => {
+    for (const maxIterations of [1, 2, 3, 4, 5]) {
+      const beam = withNoise(toFunctionNlp(segmentedBeam()), 0.05);
+      const stopped = solveNlp(beam, { method, noise: 0.05, onIteration: (row) => row.iteration < maxIterations });
+      assertEquals(stopped.status, "stopped");
+      assertEquals(solveNlp(beam, { method, noise: 0.05, maxIterations }).status, "iteration-limit");
+    }
   });
 
   Deno.test(`${method} reports infeasible and unbounded problems`, () => {

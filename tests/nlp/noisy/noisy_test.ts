@@ -85,6 +85,28 @@ Deno.test("noisy-sqp copes with additive noise and with rounded values", () => {
   }
 });
 
+Deno.test("a breakdown names noise that was not stated, and only that", () => {
+  const bowl: FunctionNlp = { start: [3, 0], minimize: ([x, y]) => 1 + x * x + (y - 2) ** 2 };
+  for (const noise of [0, 1e-8]) {
+    const { status, message } = solveNlp(withNoise(bowl, 1e-3), { method, noise });
+    assertEquals(status, "breakdown");
+    assertStringIncludes(message, "two calls at one point differ");
+  }
+  const wrongSlope = solveNlp({ start: [1], minimize: ([x]) => x * x, gradient: () => [-1] }, { method });
+  assert(wrongSlope.status === "breakdown" && !wrongSlope.message.includes("two calls"));
+});
+
+Deno.test("typicalSize reveals a slope that the noise hides from short steps", () => {
+  const far: FunctionNlp = { start: [0, 0], minimize: ([x, y]) => (x - 1000) ** 2 + (y - 3) ** 2 };
+  holds(
+    fc.property(seeds, (seed) => {
+      const { x } = solveNlp(withNoise(far, 0.01, seed), { noise: 0.01, typicalSize: [1000, 1] });
+      assert(far.minimize!(x) < 1, `${x}`);
+    }),
+    10,
+  );
+});
+
 Deno.test("the recoveries change nothing until something fails, and a seed fixes the run", () => {
   const path = (problem: FunctionNlp, options: object) =>
     solveNlp(problem, { method, ...options }).history.map((row) => row.objective);
