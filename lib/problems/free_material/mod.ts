@@ -3,6 +3,7 @@ import { Matrix } from "../../linalg/dense/matrix.ts";
 import { Triplets } from "../../linalg/sparse/build.ts";
 import { dot } from "../../linalg/vector.ts";
 import type { FunctionNlp } from "../../nlp/problem.ts";
+import { complianceBound, type Response } from "./bound.ts";
 import { pairing, Plate, timesMaterial } from "./elasticity.ts";
 import { minorsSafeSet } from "./minors.ts";
 
@@ -41,8 +42,12 @@ export interface FreeMaterial {
    * entry bounds their compliances.
    */
   problem: FunctionNlp;
-  /** A design's compliance in each load case, and by element its trace and its largest stress, for `plotField`. */
-  analyze(x: VectorLike): { compliances: number[]; traces: Matrix; stresses: Matrix };
+  /**
+   * A design's compliance in each load case, and by element its trace and its largest stress, for `plotField`. No
+   * feasible design has a worst compliance below `lowerBound`, which ignores `margin` and `stressLimit`, and weighs all
+   * loads alike.
+   */
+  analyze(x: VectorLike): { compliances: number[]; lowerBound: number; traces: Matrix; stresses: Matrix };
 }
 
 function readLoads(check: Check, loads: readonly PointLoad[], plate: Plate): Float64Array[] {
@@ -90,10 +95,10 @@ export function freeMaterial(options: FreeMaterialOptions = {}): FreeMaterial {
   // With one load the compliance itself is the objective. With more, a last variable bounds them all.
   const bounded = cases > 1 ? cases : 0, n = 6 * m + Math.sign(bounded);
   const count = bounded + (limited ? cases * m : 0), factored = new Float64Array(n).fill(NaN);
-  let states: { compliance: number; strains: Float64Array }[] = [];
+  let states: Response[] = [];
 
   /** The response to each load. The last one is kept, since the derivatives are wanted at the same design. */
-  function respond(x: Float64Array): typeof states {
+  function respond(x: Float64Array): Response[] {
     if (x.every((value, j) => value === factored[j])) return states;
     factored.set(x);
     const stable = plate.factor(x);
@@ -158,6 +163,7 @@ export function freeMaterial(options: FreeMaterialOptions = {}): FreeMaterial {
         new Matrix(rows, columns, new Float64Array(m).map((_, i) => value(i)));
       return {
         compliances: respond(x).map(({ compliance }) => compliance),
+        lowerBound: complianceBound(respond(x), { minStiffness, meanTrace, maxTrace }),
         traces: field((i) => x[6 * i] + x[6 * i + 2] + x[6 * i + 5]),
         stresses: field((i) => Math.max(...all.map((stresses) => stresses[i]))),
       };

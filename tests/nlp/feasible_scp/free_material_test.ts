@@ -1,10 +1,12 @@
 import { assert, assertAlmostEquals, assertEquals, assertThrows } from "@std/assert";
+import fc from "fast-check";
 import { Random } from "../../../lib/core/random.ts";
 import { choleskyFactor } from "../../../lib/linalg/dense/cholesky.ts";
 import { type Matrix, matrix } from "../../../lib/linalg/mod.ts";
 import { solveNlp } from "../../../lib/nlp/mod.ts";
 import { freeMaterial, type PointLoad } from "../../../lib/problems/mod.ts";
 import { differenceJacobian } from "../../../lib/smooth/differences.ts";
+import { holds, seeds } from "../../support/property.ts";
 import { assertKkt } from "../support/kkt.ts";
 import { guarded } from "./guard.ts";
 
@@ -54,9 +56,21 @@ for (const [cases, optimum] of [[1, 0.4466179], [2, 0.5226942]]) {
     const { problem, analyze } = freeMaterial({ loads: twoLoads(12, 8).slice(0, cases) });
     const { status, x } = solveNlp(guarded(problem, isDefinite));
     assertEquals(status, "solved");
-    assertAlmostEquals(Math.max(...analyze(x).compliances), optimum, 1e-7);
+    const { compliances, lowerBound } = analyze(x);
+    assertAlmostEquals(Math.max(...compliances), optimum, 1e-7);
+    assert(0.99 * optimum < lowerBound && lowerBound < optimum);
   });
 }
+
+Deno.test("the lower bound holds from any design, and closes on the optimum as the margin vanishes", () => {
+  const { problem, analyze } = freeMaterial({ columns: 4, rows: 3, margin: 1e-6 }),
+    { x, objective } = solveNlp(problem);
+  assertAlmostEquals(analyze(x).lowerBound, objective, 1e-3 * objective);
+  holds(fc.property(seeds, (seed) => {
+    const random = new Random(seed), size = 0.1 * random.uniform(0, 1) ** 4;
+    assert(analyze(x.map((value) => value + size * random.uniform(-1, 1))).lowerBound <= objective);
+  }));
+});
 
 Deno.test("a stress limit holds, at the price of compliance", () => {
   const mesh = { columns: 4, rows: 3 }, free = freeMaterial(mesh), first = solveNlp(free.problem);
