@@ -40,6 +40,7 @@ import {
   claims,
   closedLoop,
   expr,
+  matrix,
   nonlinearMpc,
   type OcpOptions,
   type OcpProblem,
@@ -56,7 +57,8 @@ import { heatedPlate } from "@costate/costate/problems";
 
 const full = Deno.args.includes("--full");
 const gamma = 0.5, barrier = 100, samples = 200;
-const heatersPerSide = full ? [4, 7, 13, 25] : [4, 7, 13];
+const heatersPerSide = full ? [4, 7, 13, 25] : [4, 6, 9];
+const newtonSamples = full ? samples : 6;
 
 const plate = heatedPlate(), { problem } = plate;
 const common: OcpOptions = { method: "jacobi", barrier, barrierHessian: "primal", progress: false };
@@ -97,6 +99,7 @@ const temperatures = {
   yLabel: "y (m)",
   label: "temperature (K)",
   range: [300, 700],
+  style: "cells",
 } as const;
 const snapshots = [10, 30, 100, 110, 130, 200].filter((k) => k <= samples);
 plotField(
@@ -126,13 +129,21 @@ plot({
   marks: [Plot.line(heaters, { x: "time", y: "value", z: "heater", stroke: (row) => `column ${1 + row.heater % 4}` })],
 });
 
+// %% [markdown]
+// Each sample starts from the last plan, so a few sweeps are enough. Newton's method, on the same equations and without
+// $\gamma$, needs fewer iterations. They are so slow that only `--full` runs it through the whole loop.
+
 // %%
+const newton = run({ ...common, sweep: "sparse-newton" }, newtonSamples);
+const counts = Object.entries({ "symmetric Gauss–Seidel": loop, "Newton": newton })
+  .flatMap(([method, { iterations }]) => iterations.map((count, k) => ({ time: 5 * k, count, method })));
 plot({
-  title: "Sweeps in each sample",
+  title: "Iterations in each sample",
   height: 220,
   x: { label: "time (s)" },
   y: { label: "iterations", zero: true },
-  marks: [Plot.line(loop.iterations.map((count, k) => [5 * k, count]), { curve: "step-after" })],
+  color: { legend: true },
+  marks: [Plot.line(counts, { x: "time", y: "count", stroke: "method", curve: "step-after" })],
 });
 
 // %% [markdown]
@@ -156,8 +167,8 @@ const factors = [{ posed: problem, warmStart: first }, { posed: short, warmStart
 table(factors);
 
 // %% [markdown]
-// Without $\gamma$ the factor is above 1, and the inputs swing between their bounds. Left to its defaults, the solver
-// chooses $\gamma$ itself and adds Anderson's acceleration, which the thesis does not have.
+// Without $\gamma$ the factor is above 1, and the residual grows again after its first fall. Left to its defaults, the
+// solver chooses $\gamma$ itself and adds Anderson's acceleration, which the thesis does not have.
 
 // %%
 const limits = { tolerance: 1e-9, maxIterations: 130 };
@@ -179,16 +190,27 @@ undamped.message;
 //
 // Newton's method runs on the same equations, with dense stage matrices as in the thesis, and with one sparse
 // factorisation over the horizon. For the scaling the plate grows with its grid, so that the spacing, on which diagonal
-// dominance rests, stays the same. Each time is that of the quickest iteration, which other programs disturb least.
+// dominance rests, stays the same. Times are processor times, without the set-up and the first iterations.
 
 // %%
-function milliseconds(posed: OcpProblem, options: OcpOptions, maxIterations: number): number {
-  const { history } = solveOcp(posed, { ...options, tolerance: 1e-300, maxIterations });
-  return 1000 * Math.min(...history.slice(1).map((row, i) => row.seconds - history[i].seconds));
+function milliseconds(posed: OcpProblem, options: OcpOptions, skipped: number, timed: number): number {
+  let start = process.cpuUsage(), spent = NaN;
+  solveOcp(posed, {
+    ...options,
+    tolerance: 1e-300,
+    maxIterations: skipped + timed,
+    onIteration({ iteration }) {
+      if (iteration === skipped) start = process.cpuUsage();
+      if (iteration < skipped + timed) return;
+      const { user, system } = process.cpuUsage(start);
+      spent = (user + system) / 1000;
+    },
+  });
+  return spent / timed;
 }
-const sweepTime = milliseconds(problem, thesis, 1200);
+const sweepTime = milliseconds(problem, thesis, 100, 400);
 const [denseTime, sparseTime] = (["dense-newton", "sparse-newton"] as const)
-  .map((sweep) => milliseconds(problem, { ...common, sweep, warmStart: first }, 4));
+  .map((sweep) => milliseconds(problem, { ...common, sweep, warmStart: first }, 2, 3));
 table([
   { iteration: "symmetric Gauss–Seidel", "time (ms)": sweepTime, ratio: 1 },
   { iteration: "Newton, dense stages", "time (ms)": denseTime, ratio: denseTime / sweepTime },
@@ -198,7 +220,7 @@ table([
 // %%
 const scaling = heatersPerSide.map((heaters) => {
   const { nodes, problem } = heatedPlate({ heaters });
-  return { size: nodes.length, time: milliseconds(problem, thesis, 30) };
+  return { size: nodes.length, time: milliseconds(problem, thesis, 20, 60) };
 });
 const exponent = Math.log(scaling.at(-1)!.time / scaling[0].time) / Math.log(scaling.at(-1)!.size / scaling[0].size);
 plotScaling({ "symmetric Gauss–Seidel": scaling }, { xLabel: "grid points", yLabel: "time of an iteration (ms)" });
@@ -229,11 +251,13 @@ const damper = nonlinearMpc({
   stage: { residuals: [...string.model.states, "2 force"], subjectTo: ["-0.5 <= force <= 0.5"] },
 }, { method: "jacobi" });
 const ringing = closedLoop({ plant: string.model, controller: damper, x0: plucked, steps: 125 });
-plotField(ringing.u.map((u, k) => string.field(ringing.x[k], u).toArray().flat()), {
-  x: [0, 1],
-  y: [0, 5],
-  xLabel: "position (string lengths)",
-  yLabel: "time (crossing times)",
+const shapes = matrix(ringing.u.map((u, k) => string.field(ringing.x[k], u).toArray().flat()));
+plotField(shapes.transpose(), {
+  title: "The string comes to rest",
+  x: [0, 5],
+  y: [0, 1],
+  xLabel: "time (crossing times)",
+  yLabel: "position (lengths)",
   label: "displacement",
 });
 
@@ -247,6 +271,8 @@ const cost = first.objective - errors(first.x[0]).reduce((sum, error) => sum + e
 const [plain, damped, brief] = factors.map((row) => row["ũ fixed"]);
 const most = Math.max(...loop.iterations), stalled = run({ ...thesis, regularization: 0 }, 4).iterations;
 const speedUp = denseTime / sweepTime;
+const [sweeps, steps] = [loop, newton]
+  .map(({ iterations }) => iterations.slice(0, newtonSamples).reduce((a, b) => a + b) / newtonSamples);
 claims([
   {
     claim: "Cost of the first problem",
@@ -265,6 +291,14 @@ claims([
     paper: "does not converge",
     computed: stalled[1],
     holds: stalled[1] === 50,
+  },
+  {
+    claim: `Mean iterations of the sweeps and of Newton's method, over ${newtonSamples} samples`,
+    paper: "in the same range",
+    computed: `${sweeps.toFixed(1)} and ${steps.toFixed(1)}`,
+    holds: sweeps <= 3 * steps,
+    substitute: !full,
+    reason: "The thesis has them only in a figure: up to three times as many counts.",
   },
   {
     claim: "Dense Newton's iteration over a sweep",
