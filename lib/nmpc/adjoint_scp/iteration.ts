@@ -55,12 +55,12 @@ export class ScpIteration {
   }
 
   /** Without `verify`, a real-time step is not followed by an evaluation, and reports the residuals from before it. */
-  solve(run: Run<OcpRow>, verify: boolean): ScpOutcome {
+  solve(run: Run<OcpRow>, verify: boolean, first = 0): ScpOutcome {
     const { realTime } = this.settings, { tolerance } = run.settings;
     let last: Partial<OcpRow> = {}, before = Infinity;
     const merit = this.settings.lineSearch ? new Merit(this.program, this.#models) : undefined;
     this.#slow = false;
-    for (let iteration = 0;; iteration++) {
+    for (let iteration = first;; iteration++) {
       const assessment = this.#assess(), { objective, primal, dual, complementarity, error, failure } = assessment;
       const limit = run.record({ iteration, objective, primal, dual, complementarity, ...last });
       if (failure) return { status: "breakdown", message: failure, assessment };
@@ -68,7 +68,7 @@ export class ScpIteration {
       if (error <= tolerance) return { ...CONVERGED, assessment };
       if (realTime && iteration === 1) return { ...ONE_STEP, assessment };
       if (limit) return { ...limit, assessment };
-      this.#slow ||= iteration > 1 && error > SLOW * before;
+      this.#slow ||= iteration > first + 1 && error > SLOW * before;
       before = error;
 
       const step = this.#convexStep(objective, tolerance);

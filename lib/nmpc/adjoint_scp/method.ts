@@ -10,6 +10,7 @@ import type { OcpForm } from "../shared/form.ts";
 import { modelFailure } from "../shared/kkt.ts";
 import type { OcpMethod, OcpSolver } from "../shared/method.ts";
 import { symbolsOf } from "../shared/stage.ts";
+import { placeFeasibleStart } from "../shared/steady_start.ts";
 import { checkLinearizable, ConeConstraint, placeConeMultipliers } from "./cone.ts";
 import { ScpIteration } from "./iteration.ts";
 import {
@@ -118,7 +119,12 @@ function create(check: Check, form: OcpForm, options: Options): OcpSolver {
     // A failure shows again in the solve, which reports it.
     prepare: () => void iteration.evaluate(),
     solve(run): ReturnType<OcpSolver["solve"]> {
-      const outcome = iteration.solve(run, false);
+      let outcome = iteration.solve(run, false);
+      const mayRetry = outcome.status === "infeasible" && settings.lineSearch && cones.length === 0;
+      if (mayRetry && !run.limitReached() && placeFeasibleStart(form, point)) {
+        iteration.forget();
+        outcome = iteration.solve(run, false, run.iterations + 1);
+      }
       const coneMultipliers = blocks.map((block) => block.cones.map(({ y }) => y.slice()));
       return { ...outcome, extras: { coneMultipliers, work: iteration.takeWork() } };
     },

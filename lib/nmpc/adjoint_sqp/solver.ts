@@ -7,6 +7,7 @@ import type { OcpRow } from "../result.ts";
 import type { OcpForm } from "../shared/form.ts";
 import { KktCheck, type OcpAssessment } from "../shared/kkt.ts";
 import { CONVERGED, type OcpMethod, type OcpOutcome, type OcpSolver } from "../shared/method.ts";
+import { placeFeasibleStart } from "../shared/steady_start.ts";
 import { contractionRate } from "./contraction.ts";
 import { SqpIterate } from "./iterate.ts";
 import { type AdjointSqpOptions, resolveSqpOptions, SQP_OPTIONS, type SqpSettings } from "./options.ts";
@@ -64,13 +65,17 @@ export class AdjointSqp implements OcpSolver {
 
   solve(run: Run<OcpRow>): OcpOutcome {
     if (this.settings.realTime) return this.#feedback(run);
-    const mayRetry = this.#cold && this.settings.lineSearch, first = this.#converge(run, 0);
+    const cold = this.#cold;
+    let outcome = this.#converge(run, 0);
     this.#cold = false;
-    if (!mayRetry || this.iterate.failure || run.limitReached()) return first;
-    const failed = first.status === "infeasible" || first.status === "breakdown";
-    return failed || (first.status === "solved" && run.iterations <= 1 && this.#isSaddle())
-      ? this.#retry(run, first)
-      : first;
+    if (!this.settings.lineSearch || this.iterate.failure || run.limitReached()) return outcome;
+    const failed = outcome.status === "infeasible" || outcome.status === "breakdown";
+    if (cold && (failed || (outcome.status === "solved" && run.iterations <= 1 && this.#isSaddle()))) {
+      outcome = this.#retry(run, outcome, (form, point) => (placeSecondStart(form, point), true));
+    }
+    return outcome.status === "infeasible" && !run.limitReached()
+      ? this.#retry(run, outcome, placeFeasibleStart)
+      : outcome;
   }
 
   #converge(run: Run<OcpRow>, first: number): OcpOutcome {
@@ -119,11 +124,11 @@ export class AdjointSqp implements OcpSolver {
     return iterate.load() && iterate.curvature.curvesDown();
   }
 
-  /** Solves from another start, and goes back to the first outcome unless the second says more. */
-  #retry(run: Run<OcpRow>, first: OcpOutcome): OcpOutcome {
+  /** Solves from another start, if `place` finds one, and goes back to the first outcome unless the second says more. */
+  #retry(run: Run<OcpRow>, first: OcpOutcome, place: typeof placeFeasibleStart): OcpOutcome {
     const { form, point, iterate } = this, kept = form.createPoint();
     copyPoint(point, kept);
-    placeSecondStart(form, point);
+    if (!place(form, point)) return first;
     iterate.forget();
     const second = this.#converge(run, run.iterations + 1);
     const isWorse = second.assessment && first.assessment && second.assessment.objective > first.assessment.objective;
