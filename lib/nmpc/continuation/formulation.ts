@@ -1,7 +1,7 @@
 // Turns a problem into the stage functions of F. Knyazev and Malyshev (2015), sections 2 and 4.
 import { compile, type Compiled, compileToSource } from "../../model/graph/compile.ts";
 import { gradient } from "../../model/graph/derivatives.ts";
-import type { Node } from "../../model/graph/graph.ts";
+import type { Graph, Node } from "../../model/graph/graph.ts";
 import { EXPLICIT_TABLEAUX, type Tableau } from "../../model/integrators/tableau.ts";
 import { GraphMap } from "../../model/smooth_map.ts";
 import type { OcpForm } from "../shared/form.ts";
@@ -15,8 +15,13 @@ export const INTERVAL = 0, FIXED = 1, VANISHING = 2, EXTRA_PARAMETERS = 3;
 type Groups = (readonly Node[])[];
 
 /** The constraints of a stage that restrict anything, with the inequalities first. */
-export function constraintsOf({ bounds, constraints }: StageFunctions): Constraint[] {
-  const all = [...bounds, ...constraints].filter(({ lower, upper }) => lower > -Infinity || upper < Infinity);
+export function constraintsOf(graph: Graph, { bounds, constraints }: StageFunctions): Constraint[] {
+  // Beside x == 0, the bound x >= 0 says nothing, and its slack could never be positive.
+  const constant = bounds.filter(({ bound }) => graph.constantValue(bound!.offset) !== undefined);
+  const pinned = constant.filter(({ lower, upper }) => lower === upper).map(({ bound }) => bound!.index);
+  const idle = constant.filter(({ lower, upper, bound }) => lower < upper && pinned.includes(bound!.index));
+  const all = [...bounds.filter((each) => !idle.includes(each)), ...constraints]
+    .filter(({ lower, upper }) => lower > -Infinity || upper < Infinity);
   return [...all.filter(({ lower, upper }) => lower < upper), ...all.filter(({ lower, upper }) => lower === upper)];
 }
 
@@ -54,7 +59,7 @@ export class Formulation {
     const kinds = [...new Set(stages)], primalStart = [0], dualStart = [0], slacks: Shape["slacks"] = [];
     this.#programs = [[[x, u, this.#theta, this.#p], [this.#next]], ...kinds.map((kind) => this.#stage(kind))];
     stages.forEach((stage, k) => {
-      const constraints = constraintsOf(stage), first = primalStart[k] + stage.n - nx;
+      const constraints = constraintsOf(graph, stage), first = primalStart[k] + stage.n - nx;
       const count = constraints.filter(({ lower, upper }) => lower < upper).length;
       for (let i = 0; i < count; i++) slacks.push({ stage: k, slack: first + i, multiplier: dualStart[k] + i });
       primalStart.push(first + count);
@@ -122,7 +127,7 @@ export class Formulation {
 
   /** The gradient of H = L + λᵀf + μᵀC, with each inequality made an equation by a squared slack. */
   #stage(stage: StageFunctions): [Groups, Groups] {
-    const { nx, symbols: { graph, x, p } } = this.form, constraints = constraintsOf(stage), slacks: Node[] = [];
+    const { nx, symbols: { graph, x, p } } = this.form, constraints = constraintsOf(graph, stage), slacks: Node[] = [];
     const C = constraints.map(({ body, lower, upper }) => {
       const less = (value: number): Node => graph.subtract(body, graph.constant(value));
       if (lower === upper) return less(lower);

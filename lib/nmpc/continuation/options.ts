@@ -25,7 +25,10 @@ export interface ContinuationOptions {
   refreshEvery?: number;
   /** The step of the differences of F: 1e-8, or 1e-5 if the model is not formulas with an explicit integrator. */
   differenceStep?: number;
-  /** A fixed reward for each slack, per unit of time. Left out, it goes to zero, or is 0.005 with `realTime`. */
+  /**
+   * A fixed reward for each slack, per unit of time. Left out, it goes to zero. With `realTime` it stops once all the
+   * rewards of the first plan are below 0.1% of its cost.
+   */
   slackWeight?: number;
   /** One full step per call. @default {false} */
   realTime?: boolean;
@@ -59,6 +62,8 @@ export interface ContinuationExtras {
   free?: Record<string, number>;
   /** With `modes`, the index of the one chosen. */
   mode?: number;
+  /** The fixed reward for the slacks, given or chosen. The status refers to the problem with it. */
+  slackWeight?: number;
   /** One entry for each mode, or a single one. */
   candidates?: ModeCandidate[];
 }
@@ -73,7 +78,7 @@ export type ContinuationSettings = Required<ContinuationOptions> & {
   refreshesEarly: boolean;
 };
 
-/** A `slackWeight` of 0 stands for one that goes to zero. `symbolic` says that the dynamics are one compiled formula. */
+/** A `slackWeight` of 0 stands for one that is not fixed yet. `symbolic` says that the dynamics are one compiled formula. */
 export function resolveSettings(check: Check, options: ContinuationOptions, symbolic: boolean): ContinuationSettings {
   const solvers = ["direct", "gmres", "preconditioned"] as const;
   const linearSolver = check.choice("linearSolver", options.linearSolver ?? "preconditioned", solvers);
@@ -94,7 +99,7 @@ export function resolveSettings(check: Check, options: ContinuationOptions, symb
   needs("workers", workers === 1 || realTime, "realTime: only those steps run in parallel");
   needs("workers", workers === 1 || linearSolver !== "direct", 'a linearSolver that iterates: it is "direct"');
   needs("workers", workers === 1 || symbolic, "a model of formulas with an explicit integrator: this is not one");
-  const { slackWeight = realTime ? 0.005 : undefined, differenceStep = symbolic ? 1e-8 : 1e-5 } = options;
+  const { slackWeight, differenceStep = symbolic ? 1e-8 : 1e-5 } = options;
   return {
     linearSolver,
     gmres: {

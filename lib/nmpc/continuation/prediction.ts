@@ -6,11 +6,14 @@ import type { OcpRow } from "../result.ts";
 import type { OcpAssessment } from "../shared/kkt.ts";
 import { CONVERGED } from "../shared/method.ts";
 import { SafeguardedNewton } from "./first_solve.ts";
-import { EXTRA_PARAMETERS, VANISHING } from "./formulation.ts";
+import { EXTRA_PARAMETERS, FIXED, VANISHING } from "./formulation.ts";
+import { shiftedPlan, steadyPlans } from "./other_starts.ts";
 import type { Particle } from "./particle.ts";
 import type { Verdict } from "./verdict.ts";
 
 const PLAIN_STEPS = 8, PATIENCE = 15, RESTARTS = 2, POLISHING_STEPS = 12;
+/** Real-time steps need a reward that stays. This is its largest share of the cost, and about that of the paper's. */
+const REWARD_SHARE = 1e-3;
 
 export class Prediction {
   #assessment!: OcpAssessment;
@@ -48,11 +51,11 @@ export class Prediction {
   }
 
   /** Safeguarded steps from the inputs and free parameters of the shared U, while the reward falls to its final value. */
-  solve(run: Run<OcpRow>): Outcome {
+  solve(run: Run<OcpRow>, tracking: boolean): Outcome {
     const { particle } = this, { report, swarm: { settings } } = particle, { tolerance } = run.settings;
-    const newton = new SafeguardedNewton(particle);
-    particle.U.set(particle.swarm.U);
-    this.#centre(0.1);
+    const newton = new SafeguardedNewton(particle), { U: given, shape } = particle.swarm, { form } = this.verdict;
+    this.#startFromBest(tracking ? [given, shiftedPlan(given, shape)] : [given], 0.1);
+    if (!(report[1] >= 0)) this.#startFromBest([given, ...steadyPlans(given, shape, form)], 0.1);
     this.#record(run);
     for (let shortSteps = 0, restarts = 0;;) {
       const { error, primal, dual, failure } = this.#assessment;
@@ -74,7 +77,8 @@ export class Prediction {
         if (error <= Math.sqrt(tolerance) || restarts++ === RESTARTS) return stalled(this.#assessment, tolerance);
         // Slacks that reach zero too early block every step. More reward, and more time, give them room.
         if (this.verdict.choices.hasFinalTime) particle.U[particle.swarm.shape.primalStart.at(-1)!] *= 2;
-        this.#centre(restarts ** 3);
+        const others = restarts === RESTARTS ? steadyPlans(particle.U, shape, form) : [];
+        this.#startFromBest([particle.U.slice(), ...others], restarts ** 3);
         newton.reset();
         shortSteps = 0;
       }
@@ -118,6 +122,18 @@ export class Prediction {
     return largest;
   }
 
+  /** Centres the plan with the least ‖F‖, or the first if that is finite for none. */
+  #startFromBest(plans: Float64Array[], share: number): void {
+    const { U, report } = this.particle;
+    const start = (plan: Float64Array): number => {
+      U.set(plan);
+      this.#centre(share);
+      return report[1] >= 0 ? report[1] : Infinity;
+    };
+    const norms = plans.map(start);
+    if (plans.length > 1) start(plans[norms.indexOf(Math.min(...norms))]);
+  }
+
   /** Starts well inside the inequalities, with a reward that is this share of the cost. */
   #centre(share: number): void {
     const { particle } = this, { U, F, report, swarm } = particle, { slacks, primals } = swarm.shape;
@@ -151,9 +167,24 @@ export class Prediction {
     const { U, F, swarm: { shape, settings } } = this.particle, { slack, multiplier } = shape.slacks[0];
     const fixed = 2 * U[multiplier] * U[slack] - F[slack] - this.weight, { complementarity, error } = this.#assessment;
     if (settings.slackWeight > 0) this.weight = this.weight < 2 * fixed ? 0 : this.weight / 5;
-    else if (complementarity >= error / 10) this.weight /= 5;
+    else if (settings.realTime && this.#rewardIsSmall()) this.#fixWeight();
+    else if (settings.realTime || complementarity >= error / 10) this.weight /= 5;
     else return false;
     return true;
+  }
+
+  #rewardIsSmall(): boolean {
+    const { objective } = this.#assessment, reward = objective - this.particle.report[0];
+    return reward <= REWARD_SHARE * Math.max(Math.abs(objective), 0.01);
+  }
+
+  /** Makes the present reward the `slackWeight` of all modes. */
+  #fixWeight(): void {
+    const { swarm: { settings, modes }, residual } = this.particle, { intervals, hasFinalTime } = this.verdict.choices;
+    const duration = intervals.reduce((sum, length) => sum + length) * (hasFinalTime ? residual.theta[0] : 1);
+    settings.slackWeight = this.weight * intervals.length / duration;
+    for (const p of modes.flatMap(({ p }) => p)) p[p.length - EXTRA_PARAMETERS + FIXED] = settings.slackWeight;
+    this.weight = 0;
   }
 
   /** A row without a step is a new start, and does not count as an iteration. */

@@ -139,7 +139,7 @@ class Continuation implements OcpSolver {
     for (const prediction of this.#predictions) {
       let outcome = follows ? prediction.follow(run) : undefined;
       if (!outcome && (!tracking || this.#swarm.settings.refreshesEarly)) this.#age = Infinity;
-      outcomes.push(outcome ??= prediction.solve(run));
+      outcomes.push(outcome ??= prediction.solve(run, tracking));
       if (["stopped", "iteration-limit", "time-limit"].includes(outcome.status)) limit = outcome;
       else if (outcomes.length < this.#predictions.length) limit = prediction.limit;
       if (limit) break;
@@ -162,6 +162,7 @@ class Continuation implements OcpSolver {
     const { particle, weight } = this.#predictions[mode], { names, free, hasFinalTime } = this.#choices;
     particle.evaluate();
     const assessment = this.#verdict.assess(particle, mode), { theta } = particle.residual;
+    const { settings } = this.#swarm;
     this.#swarm.U.set(particle.U);
     for (const prediction of this.#predictions) prediction.weight = weight;
     this.#mode = mode;
@@ -171,6 +172,7 @@ class Continuation implements OcpSolver {
         { cost, residual, admissible: admissible[q], steps, innerIterations }
       )),
     };
+    if (settings.slackWeight > 0) extras.slackWeight = settings.slackWeight;
     if (hasFinalTime) extras.finalTime = theta[0];
     if (free.length > 0) extras.free = Object.fromEntries(free.map((i, j) => [names[i], theta[j]]));
     if (this.form.problem.modes) extras.mode = mode;

@@ -18,7 +18,7 @@ export class Verdict {
   #finalTime = 1;
 
   constructor(readonly form: OcpForm, readonly choices: Choices, readonly point: StagePoint) {
-    this.#constraints = form.stages.map(constraintsOf);
+    this.#constraints = form.stages.map((stage) => constraintsOf(form.symbols.graph, stage));
     this.#bodies = new Float64Array(Math.max(...[0, 1, form.horizon].map((k) => form.stages[k].bounds.length)));
     this.#defect = shootingDefect(form);
     // The library's own integrators check the ones that were built into F.

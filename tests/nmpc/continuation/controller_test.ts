@@ -5,7 +5,7 @@ import { nonlinearMpc, type NonlinearMpcOptions, type OcpResult } from "../../..
 import { switchedMinimumTime } from "../../../lib/problems/minimum_time.ts";
 
 const method = "continuation", paper = switchedMinimumTime();
-const realTime = { method, integrator: "euler", realTime: true } as const;
+const realTime = { method, integrator: "euler", realTime: true, slackWeight: 0.005 } as const;
 
 function drive(options: NonlinearMpcOptions, modes = paper.modes!, most = 200) {
   using controller = nonlinearMpc({ ...paper, modes }, { ...realTime, ...options });
@@ -83,4 +83,19 @@ Deno.test("changes cannot set what the solver chooses, and a simulated plant nee
   assertThrows(() => controller.step([0, 0], { parameters: { A: 2 } }), RangeError, 'leave "A" to the solver');
   assertAlmostEquals(controller.step([0, 0]).finalTime!, 0.97394987, 1e-6);
   assertThrows(() => controller.plantFrom(paper.model), TypeError, "dt must give the sampling time");
+});
+
+Deno.test("a reactor is held where its last plan would run away", () => {
+  const model = dynamics({
+    inputs: ["Tc"],
+    definitions: { r: "7.2e10 exp(-8750 / T) c" },
+    rates: { c: "1 - c - r", T: "350 - T + 209.2 r + 2.092 (Tc - T)" },
+  });
+  const stage = { residuals: ["10 (c - 0.5)", "0.1 (T - 350)", "0.02 (Tc - 300)"], subjectTo: ["280 <= Tc <= 320"] };
+  const [ours, theirs] = [{ method } as const, {}].map((options) => {
+    const controller = nonlinearMpc({ model, horizon: 20, dt: 0.05, stage }, options);
+    return closedLoop({ plant: model, controller, x0: [0.877, 324.5], steps: 3 });
+  });
+  assertEquals(ours.status, ["solved", "solved", "solved"]);
+  assertAlmostEquals(ours.x[3][1], theirs.x[3][1], 1e-3);
 });

@@ -150,3 +150,32 @@ Deno.test("what the method cannot take is refused with the reason", () => {
   refuses({}, { workers: 2 }, "workers needs realTime");
   refuses({}, { linearSolver: "direct", gmres: {} }, "gmres needs");
 });
+
+Deno.test("a guess that drains the tank below empty gives way to a steady inflow", () => {
+  const model = dynamics({ inputs: ["q"], rates: { h: "q - sqrt(h)" } });
+  const stage = { residuals: ["h - 0.25", "q - 0.5"], subjectTo: ["0 <= q <= 2"] };
+  const { status, u } = solveOcp({ model, horizon: 8, dt: 0.3, x0: 0.25, stage }, { method });
+  assertEquals(status, "solved");
+  for (const [q] of u) assertAlmostEquals(q, 0.5, 1e-5);
+});
+
+Deno.test("a fixed reward allows a bound that the terminal condition meets exactly", () => {
+  const { status, u } = solveOcp({
+    ...{ model: adder, horizon: 2, x0: 2 },
+    stage: { cost: "u^2", subjectTo: ["x >= 0"] },
+    terminal: { subjectTo: ["x == 0"] },
+  }, { method, slackWeight: 1e-4 });
+  assertEquals(status, "solved");
+  assertAlmostEquals(u[0][0], -1, 1e-4);
+});
+
+Deno.test("the real-time reward suits the problem's units", () => {
+  for (const unit of [1e-2, 1, 1e4]) {
+    const stage = { cost: "(u / unit - 2)^2", subjectTo: ["-3 unit <= u", "x <= 3 unit"] };
+    const problem = { model: adder, horizon: 3, x0: 0, parameters: { unit }, stage };
+    const { status, objective, slackWeight } = solveOcp(problem, { method, realTime: true });
+    assertEquals(status, "solved");
+    assertAlmostEquals(objective, 3, 3e-3);
+    assert(slackWeight! > 0);
+  }
+});
