@@ -128,10 +128,10 @@ plot({
 
 // %%
 const excess = samples.flatMap(({ time, candidates, cost }) =>
-  candidates.map((each, q) => ({ time, mode: modeName(q), excess: each.admissible ? 1000 * (each.cost - cost) : NaN }))
+  candidates.map((each, q) => ({ time, mode: modeName(q), excess: 1000 * (each.cost - cost) }))
 );
 plot({
-  title: "Each mode's cost above the chosen one, where its step is admissible",
+  title: "Each mode's cost above the chosen one",
   height: 260,
   x: { label: "time (s)" },
   y: { label: "excess cost (ms)" },
@@ -152,8 +152,8 @@ plot({
 // %% [markdown]
 // ## What preconditioning saves
 //
-// Plain GMRES spends most samples at its limit of 30 iterations. A fresh preconditioner needs a few, and more as it ages.
-// The counts are those of the chosen mode.
+// Plain GMRES needs 20 to 30 iterations in most samples, and 30 is its limit. A fresh preconditioner needs one. It ages
+// fastest near the end, where the horizon shrinks to nothing. The counts are those of the chosen mode.
 
 // %%
 const counts = (["GMRES", "preconditioned"] as const).flatMap((variant) =>
@@ -251,5 +251,5 @@ claims([
 // - Two groups of rows of $F$ carry a stray factor of the final time. It keeps the roots and spoils the Jacobian's symmetry,
 //   so we leave it out.
 // - The paper calls its GMRES tolerance absolute. We use a relative one; `gmres.absoluteTolerance` gives the other.
-// - The paper gives no rule for ending the run or for discarding a particle. Ours discards one with $\|F\|_2 > 10^{-3}$, and
-//   solves all modes afresh if none is left.
+// - The paper gives no rule for ending the run or for discarding a particle. The runs here discard none. By default a
+//   particle with $\|F\|_2 > 10^{-3}$ takes further steps, and is discarded if they do not help.
