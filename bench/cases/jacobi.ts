@@ -4,7 +4,7 @@ import { heatedPlate } from "../../lib/problems/heated_plate.ts";
 import type { Comparison, Contender, Figure, Sample } from "../case.ts";
 
 const THESIS = { method: "jacobi", barrier: 100, barrierHessian: "primal", progress: false } as const;
-const SWEEPS = { regularization: 0.5, stageSolver: "matrix-free" } as const;
+const SWEEPS = { regularization: 0.5, stageSolver: "matrix-free", innerSweeps: 2 } as const;
 
 /** The processor time of an iteration, without the set-up and the first few, and the cost at the end. */
 function iterationTime(problem: OcpProblem, options: OcpOptions, skipped: number, timed: number): Sample {

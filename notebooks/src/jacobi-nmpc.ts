@@ -57,12 +57,18 @@ import { heatedPlate } from "@costate/costate/problems";
 
 const full = Deno.args.includes("--full");
 const gamma = 0.5, barrier = 100, samples = 200;
-const heatersPerSide = full ? [4, 7, 13, 25] : [4, 6, 9];
+const heatersPerSide = full ? [4, 7, 13, 25] : [4, 7, 13];
 const newtonSamples = full ? samples : 6;
 
 const plate = heatedPlate(), { problem } = plate;
 const common: OcpOptions = { method: "jacobi", barrier, barrierHessian: "primal", progress: false };
-const thesis: OcpOptions = { ...common, sweep: "symmetric", stageSolver: "matrix-free", regularization: gamma };
+const thesis: OcpOptions = {
+  ...common,
+  sweep: "symmetric",
+  stageSolver: "matrix-free",
+  innerSweeps: 2,
+  regularization: gamma,
+};
 
 // %% [markdown]
 // ## The closed loop
@@ -220,7 +226,7 @@ table([
 // %%
 const scaling = heatersPerSide.map((heaters) => {
   const { nodes, problem } = heatedPlate({ heaters });
-  return { size: nodes.length, time: milliseconds(problem, thesis, 20, 60) };
+  return { size: nodes.length, time: milliseconds(problem, thesis, 20, Math.ceil(1e5 / nodes.length)) };
 });
 const exponent = Math.log(scaling.at(-1)!.time / scaling[0].time) / Math.log(scaling.at(-1)!.size / scaling[0].size);
 plotScaling({ "symmetric Gauss–Seidel": scaling }, { xLabel: "grid points", yLabel: "time of an iteration (ms)" });

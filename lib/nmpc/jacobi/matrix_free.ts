@@ -14,7 +14,12 @@ export interface InnerFactors {
   inputs: number;
 }
 
-const POWER_STEPS = 8;
+const POWER_STEPS = 8, USUAL_SWEEPS = 2, MOST_SWEEPS = 12;
+/**
+ * The share of a stage's error that the inner iterations may leave. That of the states compounds from stage to stage, so
+ * it has a limit for the whole horizon too.
+ */
+const STAGE_ERROR = 0.25, HORIZON_ERROR = 0.5;
 
 /** Vectors are indices in a workspace, which holds a copy of the stages' values. */
 export class MatrixFreeSolver implements StageSolver {
@@ -29,9 +34,12 @@ export class MatrixFreeSolver implements StageSolver {
   readonly #rest: number;
   readonly #v: number;
   readonly #solution: Float64Array;
+  readonly #inputSweeps: number;
+  #stateSweeps: number;
 
   /** The system must have been evaluated, and must have no rows. */
-  constructor(readonly system: StageSystem, readonly sweeps: number) {
+  constructor(readonly system: StageSystem, readonly sweeps?: number) {
+    this.#inputSweeps = this.#stateSweeps = sweeps ?? USUAL_SWEEPS;
     const { D, n, nx, nu, primals } = system, [pattern] = D, workspace = this.#workspace;
     const pairs = velocityPairs(pattern, primals, nu, nx);
     const values = this.#values = D.map((block) => workspace.allocate(block.values.length));
@@ -69,9 +77,18 @@ export class MatrixFreeSolver implements StageSolver {
     const { nu, D, diagonal } = this.system, v = this.#solution;
     this.#workspace.f64.set(b, this.#b);
     for (let i = 0; i < nu; i++) v[i] = b[i] / D[k].values[diagonal[i]];
-    for (let sweep = 0; sweep < this.sweeps; sweep++) this.#improveInputs(k);
+    for (let sweep = 0; sweep < this.#inputSweeps; sweep++) this.#improveInputs(k);
     this.#solveStates(k);
     b.set(v);
+  }
+
+  /** Chooses the sweeps on the states, unless they were given, and says if the solves are accurate enough. Needs `factor`. */
+  calibrate(): boolean {
+    const { states, inputs } = this.innerFactors(), allowed = Math.min(STAGE_ERROR, HORIZON_ERROR / this.system.N);
+    const needed = states < 1 ? Math.ceil(Math.log(allowed) / Math.log(states)) - 1 : Infinity;
+    this.#stateSweeps = this.sweeps ??
+      (states < 1 ? Math.max(USUAL_SWEEPS, Math.min(needed, MOST_SWEEPS)) : USUAL_SWEEPS);
+    return needed <= this.#stateSweeps && inputs ** (this.#inputSweeps + 1) <= STAGE_ERROR;
   }
 
   /** Needs `factor`. */
@@ -111,10 +128,10 @@ export class MatrixFreeSolver implements StageSolver {
     const { n, nu, primals } = this.system, { Fu, Axu, Axx } = this.#blocks, rest = this.#rest, v = this.#v;
     this.#workspace.f64.copyWithin(rest, this.#b, this.#b + n);
     this.#subtract(Fu, k, v, rest + primals);
-    this.#Fx.solve(k, rest + primals, v + nu, this.sweeps);
+    this.#Fx.solve(k, rest + primals, v + nu, this.#stateSweeps);
     this.#subtract(Axu, k, v, rest + nu);
     this.#subtract(Axx, k, v + nu, rest + nu);
-    this.#FxT.solve(k, rest + nu, v + primals, this.sweeps);
+    this.#FxT.solve(k, rest + nu, v + primals, this.#stateSweeps);
   }
 
   /** Eq. 6.40, with only the diagonal of A_uu on the left. */

@@ -34,7 +34,10 @@ export interface JacobiOptions {
    * out, it is "matrix-free" for as long as those iterations contract well, and then "sparse".
    */
   stageSolver?: "matrix-free" | "sparse" | CustomStageSolver;
-  /** The number of inner iterations of "matrix-free", for the states and for the inputs. @default {2} */
+  /**
+   * The number of inner iterations of "matrix-free", for the states and for the inputs. Left out, it is 2, and up to 12
+   * for the states where they contract slowly.
+   */
   innerSweeps?: number;
   /**
    * How many earlier sweeps Anderson's acceleration combines. By default 20, but 0, the plain method, if
@@ -54,11 +57,10 @@ export interface BarrierOptions {
 
 export type Sweep = NonNullable<JacobiOptions["sweep"]>;
 
-export interface JacobiSettings extends Pick<JacobiOptions, "regularization" | "stageSolver"> {
+export interface JacobiSettings extends Pick<JacobiOptions, "regularization" | "stageSolver" | "innerSweeps"> {
   sweep: Sweep;
   relaxation: number;
   anchor: NonNullable<JacobiOptions["anchor"]>;
-  innerSweeps: number;
   acceleration: number;
   factors: boolean;
   discretization: Discretization;
@@ -98,7 +100,7 @@ function checkProblem(check: Check, { equations, integrator, stages, horizon, nu
 }
 
 export function resolveSettings(check: Check, form: OcpForm, options: JacobiOptions & BarrierOptions): JacobiSettings {
-  const { regularization, stageSolver, barrier, anchor = "iterate" } = options;
+  const { regularization, stageSolver, innerSweeps, barrier, anchor = "iterate" } = options;
   const sweep = check.choice("sweep", options.sweep ?? "symmetric", SWEEPS);
   checkProblem(check, form, sweep);
   const onlyIf = (name: keyof JacobiOptions, used: boolean, what: string): void => {
@@ -128,7 +130,9 @@ export function resolveSettings(check: Check, form: OcpForm, options: JacobiOpti
     regularization: regularization === undefined
       ? undefined
       : check.number("regularization", regularization, { min: 0 }),
-    innerSweeps: check.integer("innerSweeps", options.innerSweeps ?? 2, { min: 0, max: 1000 }),
+    innerSweeps: innerSweeps === undefined
+      ? undefined
+      : check.integer("innerSweeps", innerSweeps, { min: 0, max: 1000 }),
     acceleration: check.integer("acceleration", options.acceleration ?? (isPlain ? 0 : 20), { min: 0, max: 1000 }),
     factors: check.boolean("factors", options.factors ?? false),
     discretization: resolveDiscretization(form, options.discretization),

@@ -8,9 +8,6 @@ import { type Curvature, customStageSolver, sparseStageSolver, type StageSolver 
 import { type Splitting, Sweeps } from "./sweeps.ts";
 import type { Stacked, StageSystem } from "./system.ts";
 
-/** The lower layer is chosen only if its iterations leave at most this share of a stage's error. */
-const INNER_ERROR = 0.25;
-
 export class Stepper {
   readonly step: Stacked;
   #splitting?: Splitting;
@@ -30,9 +27,7 @@ export class Stepper {
     const curvature = (this.#splitting ??= this.#create()).factor();
     if (this.#checked) return curvature;
     this.#checked = true;
-    if (!this.#lowerLayer || this.settings.stageSolver !== undefined) return curvature;
-    const { states, inputs } = this.#lowerLayer.innerFactors();
-    if (Math.max(states, inputs) ** (this.settings.innerSweeps + 1) <= INNER_ERROR) return curvature;
+    if (!this.#lowerLayer || this.#lowerLayer.calibrate() || this.settings.stageSolver !== undefined) return curvature;
     this.#lowerLayer = undefined;
     this.#splitting = this.#sweeps(sparseStageSolver(this.system));
     return this.#splitting.factor();

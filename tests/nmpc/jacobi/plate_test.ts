@@ -4,7 +4,13 @@ import { nonlinearMpc, solveOcp } from "../../../lib/nmpc/mod.ts";
 import { type HeatedPlate, heatedPlate } from "../../../lib/problems/heated_plate.ts";
 
 // The reference values come from an independent prototype in NumPy.
-const THESIS = { method: "jacobi", barrier: 100, barrierHessian: "primal", regularization: 0.5 } as const;
+const THESIS = {
+  method: "jacobi",
+  barrier: 100,
+  barrierHessian: "primal",
+  regularization: 0.5,
+  innerSweeps: 2,
+} as const;
 const plate = heatedPlate(), { problem } = plate;
 const first = solveOcp(problem, { ...THESIS, stageSolver: "matrix-free", tolerance: 1e-9 });
 

@@ -171,6 +171,17 @@ Deno.test("the lower layer iterates on the velocities of a wave, and takes wide 
   assertSame(solve(block, options), solve(block, { sweep: "sparse-newton", tolerance: 1e-9 }), 1e-5);
 });
 
+Deno.test("on an undamped wave the default inner sweeps need few more iterations than factorisations", () => {
+  const wave = { ...rod({ a: 1, boundary: [[{ value: 0 }, { slope: "u" }]] }, 0.04), horizon: 20 };
+  wave.stage = { residuals: [...wave.model.states, "2 u"], subjectTo: ["-0.5 <= u <= 0.5"] };
+  const exact = solve(wave, { stageSolver: "sparse" });
+  for (const stageSolver of [undefined, "matrix-free"] as const) {
+    const result = solve(wave, { stageSolver });
+    assertSame(result, exact, 1e-3);
+    assert(result.iterations <= 2 * exact.iterations, `${result.iterations} against ${exact.iterations}`);
+  }
+});
+
 Deno.test("where the lower layer cannot contract it is left out, or else named as the cause", () => {
   const stiff = rod({ d: (w) => `300 ${w}` }, 0.05);
   assertEquals(solve(stiff).status, "solved");
