@@ -106,8 +106,8 @@ const frame = (width: number, height: number) =>
 plotField({ "one load": one.traces, "two loads": two.traces }, { ...frame(columns, rows), label: "trace of E" });
 
 // %% [markdown]
-// Most of the gain comes in the first ten iterations. The rest goes into turning each element's stiff direction, which
-// a model with one term for each variable does slowly.
+// Most of the gain comes in the first ten iterations. After that the convergence is linear, because a model with one
+// term for each variable cannot see how the variables interact.
 
 // %%
 const excess = ({ result, compliances }: typeof one) =>
@@ -118,16 +118,21 @@ const excess = ({ result, compliances }: typeof one) =>
 plotConvergence({ "one load": excess(one), "two loads": excess(two) }, { yLabel: "relative excess of the compliance" });
 
 // %% [markdown]
-// A finer mesh shows bars of stiff material. With `--full` it has the 9,600 elements of the thesis, and 57,600
-// variables. We stop after a fixed number of iterations, well before the last digits settle.
+// A finer mesh shows stiff flanges joined by a softer web. With `--full` it has the 9,600 elements of the thesis, and 57,600
+// variables. We stop after a fixed number of iterations, well before the last digits settle. How far from optimal is
+// that? Any displacement $u$ shows that the compliance is at least $(f^T u)^2 / u^T K u$, and the largest $u^T K u$ over
+// all designs has a closed form. The bound needs no solver, but it settles more slowly than the compliance does.
 
 // %%
 const plate = freeMaterial({ columns: fine.columns, rows: fine.rows });
 const large = solveNlp(plate.problem, { maxIterations: fine.iterations });
-plotField(plate.analyze(large.x).traces, {
+const { traces, lowerBound } = plate.analyze(large.x);
+plotField(traces, {
   ...frame(fine.columns, fine.rows),
   label: "trace of E",
-  title: `Compliance ${large.objective.toFixed(4)} after ${large.iterations} iterations`,
+  title: `Compliance ${large.objective.toFixed(4)} after ${large.iterations} iterations; none is below ${
+    lowerBound.toFixed(4)
+  }`,
 });
 
 // %% [markdown]
@@ -167,7 +172,14 @@ solveNlp({
 // %%
 claims([
   { claim: "Calls outside the safe set", paper: 0, computed: unsafeCalls },
-  { claim: "Weight of the beam", paper: lightest, computed: scp.objective, tolerance: 1e-7, reason: "Closed form" },
+  {
+    claim: "Weight of the beam",
+    paper: lightest,
+    computed: scp.objective,
+    tolerance: 1e-7,
+    substitute: true,
+    reason: "Against the closed form",
+  },
   {
     claim: "The lift gas goes to wells 3 and 4",
     paper: "169.3 and 230.7",
@@ -182,7 +194,7 @@ claims([
     computed: wells.objective,
     tolerance: 1e-3,
     expected: "differs",
-    reason: "The printed model gives −6494 at the printed solution, so the run must have used another scale",
+    reason: "The printed model gives −6494 at the printed solution, so the run may have used another scale",
   },
   ...([["one load", one, 0.4466179], ["two loads", two, 0.5226942]] as const).map(([name, design, paper]) => ({
     claim: `Least compliance of 96 elements, ${name}`,
@@ -192,6 +204,14 @@ claims([
     substitute: true,
     reason: "Against our reference value",
   })),
+  {
+    claim: "These designs are globally optimal to 1 %",
+    paper: "convex problem",
+    computed: `none is below ${one.lowerBound.toFixed(4)} and ${two.lowerBound.toFixed(4)}`,
+    holds: [one, two].every(({ compliances, lowerBound }) => Math.max(...compliances) < 1.01 * lowerBound),
+    substitute: true,
+    reason: "The bound ignores the margin by which the matrices stay definite",
+  },
   {
     claim: "96 elements take some hundreds of iterations",
     paper: "108 to 284, to 1e-5",
@@ -210,6 +230,7 @@ claims([
     claim: "Large meshes can be handled",
     paper: "9,600 elements: 331 iterations in 17.6 hours",
     computed: `${fine.columns * fine.rows} elements: ${large.iterations} iterations in ${large.seconds.toFixed(0)} s`,
+    reason: "Stopped before convergence, and on a newer computer",
     holds: large.seconds < 3600,
     substitute: true,
     timing: true,

@@ -18,8 +18,9 @@
 // 2. an **internal restart**, which replaces $B$, perhaps spoiled by noise, with $10^4 I$;
 // 3. an **external restart** from the best earlier iterate, if the run has ended above it.
 //
-// With a relative noise $\eta$, central differences take steps of $\eta^{1/3}$ times the size of the variable. We add one
-// thing to the paper: the method measures the noise at each iterate, and checks its steps against shorter ones.
+// With a relative noise $\eta$, central differences take steps of $\eta^{1/3}$ times the size of the variable. We add two
+// things to the paper. A stalled run first restores feasibility by least squares, which here counts among the restarts.
+// And the method measures the noise at each iterate, and checks its steps against shorter ones.
 
 // %%
 import { claims, Plot, plot, plotConvergence, solveNlp, table, toFunctionNlp } from "@costate/costate";
@@ -152,8 +153,8 @@ solveNlp({
 // ## The paper's claims
 
 // %%
-const rate = (noise: number, mode: string): number =>
-  scores.find((row) => row.noise === noise && row.mode === mode)!["paper's rule"];
+const rate = (noise: number, mode: string, rule: "paper's rule" | "strict" = "paper's rule"): number =>
+  scores.find((row) => row.noise === noise && row.mode === mode)![rule];
 const [monotone, nonMonotone, restarted] = Object.keys(modes).map((mode) => rate(1e-2, mode));
 const percent = (value: number): string => `${value.toFixed(0)} %`;
 const total = (run: "never" | "seventh"): number => elliptic.reduce((sum, row) => sum + row[run].iterations, 0);
@@ -162,17 +163,17 @@ claims([
   {
     claim: "Without noise, all problems are solved",
     paper: "100 %",
-    computed: percent(rate(0, "with restarts")),
+    computed: `${percent(rate(0, "with restarts"))}; strictly, ${percent(rate(0, "with restarts", "strict"))}`,
     holds: rate(0, "with restarts") >= 98,
     substitute,
   },
   {
     claim: "At 1 % noise, about nine in ten are still solved",
     paper: "91 %",
-    computed: `${percent(restarted)}, and ${percent(rate(1e-2, "with measured noise"))} with measured noise`,
-    holds: rate(1e-2, "with measured noise") >= 85,
+    computed: `${percent(restarted)}; strictly, ${percent(rate(1e-2, "with restarts", "strict"))}`,
+    holds: restarted >= 85,
     substitute,
-    reason: "Judged with measured noise, which is our addition and the default",
+    reason: `With measured noise, our default, ${percent(rate(1e-2, "with measured noise"))}`,
   },
   {
     claim: "The non-monotone search helps, and restarts help further",
@@ -204,6 +205,7 @@ claims([
 //
 // - Step 2 of Algorithm 2.1 has lost a minus sign in its denominator.
 // - Multiplying the first merit by $t > 1$ lowers it when it is negative. We add $(t - 1)|\phi|$.
-// - The paper gives no rule for the penalties, no stopping test and no limit on restarts. Ours are in the manual.
+// - The paper gives no rule for the penalties, no stopping test and no limit on restarts. Ours are in
+//   `docs/noisy-functions.md`.
 // - The paper's difference step shrinks to $10^{-5}\eta^{1/3}$ where a variable is zero. We keep it at $\eta^{1/3}$;
 //   `typicalSize: 1e-5` gives the paper's.
