@@ -241,3 +241,15 @@ Deno.test("further restarts look further away", () => {
     solveNlp({ start: [0], integer: [0], minimize: twoValleys }, { method, restarts }).objective;
   assertEquals([least(4), least(20)], [0, -1]);
 });
+
+Deno.test("a costly search skips the random restarts, unless a number is asked for", () => {
+  const cost = (n: number, restarts?: number) =>
+    solveNlp({
+      start: new Array(n).fill(0),
+      integer: [0],
+      minimize: (x) => x.reduce((sum, value, j) => sum + Math.cosh(value - Math.sin(j + 1)), 0),
+    }, { method, restarts }).evaluations;
+  assertEquals(cost(2), cost(2, 4));
+  assertEquals(cost(60), cost(60, 2));
+  assert(cost(60, 4) > cost(60));
+});

@@ -31,8 +31,12 @@ export interface MixedIntegerOptions extends TrustRegionSettings {
    * @default {"given"}
    */
   integerSlopes?: "given" | "grid" | "small-step" | readonly number[];
-  /** The search ends after so many fruitless restarts in a row. Those after the second are random. @default {4} */
-  restarts?: number;
+  /**
+   * The search ends after so many fruitless restarts in a row. Those after the second are random. "automatic" is 4, or
+   * 2 once a feasible point is known and 1000 evaluations are spent.
+   * @default {"automatic"}
+   */
+  restarts?: number | "automatic";
   /** For the random restarts. @default {1} */
   seed?: number;
   /** Whether to flatten the quasi-Newton matrix and go on, when no step promises a gain. @default {true} */
@@ -107,7 +111,8 @@ export const mixedIntegerSqp: NlpMethod<MixedIntegerOptions, MixedIntegerDetails
   integers: true,
   differences: { scheme: "forward" },
   configure(check, options): Resolved {
-    const { variant = "trust-region", integerSlopes = "given", restarts = 4, cycle = 6, maxNodes = 1000 } = options;
+    const { variant = "trust-region", integerSlopes = "given", restarts = "automatic", cycle = 6, maxNodes = 1000 } =
+      options;
     const { corrections = true, scaleHessian = true, binaryRegion = true } = options;
     const { branching = "pseudo-cost", selection = "best-of-two", seed = 1 } = options;
     return {
@@ -117,7 +122,7 @@ export const mixedIntegerSqp: NlpMethod<MixedIntegerOptions, MixedIntegerDetails
       integerSlopes: Array.isArray(integerSlopes)
         ? integerSlopes.map((j, k) => check.integer(`integerSlopes[${k}]`, j, { min: 0 }))
         : check.choice("integerSlopes", integerSlopes, ["given", "grid", "small-step"]),
-      restarts: check.integer("restarts", restarts, { min: 0 }),
+      restarts: restarts === "automatic" ? restarts : check.integer("restarts", restarts, { min: 0 }),
       seed: check.integer("seed", seed),
       scaleHessian: check.boolean("scaleHessian", scaleHessian),
       binaryRegion: check.boolean("binaryRegion", binaryRegion),

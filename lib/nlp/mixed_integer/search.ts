@@ -15,7 +15,7 @@ import { roundedStarts, scatteredStarts } from "./restart.ts";
 export interface SearchRules {
   corrections: boolean;
   scaleHessian: boolean;
-  restarts: number;
+  restarts: number | "automatic";
   random: Random;
   miqp: MiqpOptions;
 }
@@ -31,6 +31,8 @@ const PATIENCE = 15, PROGRESS = 1e-3;
 const FRUITFUL = 1e-4;
 /** After so many fruitless restarts from rounded points, random ones are used. */
 const ROUNDED_RESTARTS = 2;
+/** By default so many random restarts follow, unless the search has a feasible point and is past the paper's budget. */
+const RANDOM_RESTARTS = 2, BUDGET = 1000;
 /** Each random restart that finds nothing doubles the spread of the next, so many times before it starts over. */
 const DOUBLINGS = 5;
 const VANISHED = 1e-12;
@@ -71,7 +73,7 @@ export class IntegerSearch {
 
   /** Searches from `engine.point`. It returns an outcome only if the whole solve must end. */
   run(): Outcome | undefined {
-    const { engine, rules } = this;
+    const { engine, rules } = this, firstEvaluation = engine.scaled.model.counts.evaluations;
     let resumedAt = Infinity, restartedAt = Infinity, flattened = false, fruitless = -1;
     for (;;) {
       const early = this.#pass();
@@ -96,12 +98,18 @@ export class IntegerSearch {
       }
       fruitless = best < restartedAt - margin ? 0 : fruitless + 1;
       [restartedAt, flattened] = [best, false];
-      if (fruitless >= rules.restarts || !this.#restart(fruitless)) return;
+      if (fruitless >= this.#allowedRestarts(firstEvaluation) || !this.#restart(fruitless)) return;
       // The first MIQP often steps straight back, so every other restart first gives its integers their best x.
       const cutShort = fruitless % 2 === 1 ? this.#settle() : undefined;
       if (cutShort) return cutShort;
       engine.reopen("restart");
     }
+  }
+
+  #allowedRestarts(firstEvaluation: number): number {
+    if (this.rules.restarts !== "automatic") return this.rules.restarts;
+    const costly = this.engine.scaled.model.counts.evaluations - firstEvaluation > BUDGET;
+    return ROUNDED_RESTARTS + (costly && this.incumbent ? 0 : RANDOM_RESTARTS);
   }
 
   /** Steps 2 to 9, until the MIQP promises nothing. */
