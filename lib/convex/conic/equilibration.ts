@@ -29,46 +29,78 @@ function powerOfTwo(value: number): number {
   return bits.getFloat64(0);
 }
 
-/** For each row, the first row of those that must share its scale. */
-function rowLeaders({ b, blocks }: Conic): Int32Array {
-  const leaders = new Int32Array(b.length);
+/** Rows that must share a scale form a group. */
+interface Groups {
+  count: number;
+  ofRow: Int32Array;
+}
+
+function rowGroups({ b, blocks }: Conic): Groups {
+  const ofRow = new Int32Array(b.length);
+  let count = 0;
   for (const { kind, start, size } of blocks) {
-    const separable = kind === "zero" || kind === "nonnegative";
-    for (let i = start; i < start + size; i++) leaders[i] = separable ? i : start;
+    if (kind !== "zero" && kind !== "nonnegative") ofRow.fill(count++, start, start + size);
+    else for (let i = start; i < start + size; i++) ofRow[i] = count++;
   }
-  return leaders;
+  return { count, ofRow };
+}
+
+/** For each column and each group that it has entries in, the least and the greatest of their sizes. */
+interface Extremes {
+  starts: Int32Array;
+  groups: Int32Array;
+  least: Float64Array;
+  most: Float64Array;
+  /** The number of entries in each group. */
+  counts: Int32Array;
+}
+
+/** The roots of H's diagonal count as one more group, the last. */
+function extremesOf({ H, A: { cols, columnStarts, rowIndices, values } }: Conic, { count, ofRow }: Groups): Extremes {
+  const room = Math.min(values.length + cols, (count + 1) * cols), counts = new Int32Array(count + 1);
+  const starts = new Int32Array(cols + 1), groups = new Int32Array(room);
+  const least = new Float64Array(room), most = new Float64Array(room);
+  for (let j = 0, last = -1; j < cols; starts[++j] = last + 1) {
+    const root = H.values.length > 0 ? Math.sqrt(Math.abs(H.get(j, j))) : 0;
+    for (let k = columnStarts[j], end = columnStarts[j + 1]; k <= end; k++) {
+      const group = k < end ? ofRow[rowIndices[k]] : count, size = k < end ? Math.abs(values[k]) : root;
+      if (size === 0) continue;
+      if (k < end) counts[group]++;
+      if (last < starts[j] || groups[last] !== group) groups[++last] = group, least[last] = size;
+      if (size < least[last]) least[last] = size;
+      if (size > most[last]) most[last] = size;
+    }
+  }
+  return { starts, groups, least, most, counts };
 }
 
 /**
- * Column scales that bring the entries of A near 1, by geometric means of the extremes of each row and column. The
- * roots of H's diagonal count as one more row. Bounds say nothing of a column's scale and are left out.
+ * Column scales that bring the entries of A near 1, by geometric means of the extremes of each row and column. Bounds
+ * say nothing of a column's scale and are left out.
  */
-function balanceColumns({ H, A }: Conic, leaders: Int32Array): Float64Array {
-  const { rows: m, cols: n, columnStarts, rowIndices, values } = A;
-  const counts = new Int32Array(m + 1), roots = new Float64Array(n), columns = new Float64Array(n).fill(1);
-  for (let k = 0; k < values.length; k++) if (values[k] !== 0) counts[leaders[rowIndices[k]]]++;
-  if (H.values.length > 0) { for (let j = 0; j < n; j++) roots[j] = Math.sqrt(Math.abs(H.get(j, j))); }
-  const least = new Float64Array(m + 1), most = new Float64Array(m + 1), rows = new Float64Array(m + 1).fill(1);
+function balanceColumns({ starts, groups, least, most, counts }: Extremes): Float64Array {
+  const n = starts.length - 1, m = counts.length, columns = new Float64Array(n).fill(1);
+  const lows = new Float64Array(m), highs = new Float64Array(m), rows = new Float64Array(m);
   for (let pass = 0; pass <= GEOMETRIC_PASSES; pass++) {
-    least.fill(Infinity);
-    most.fill(0);
+    lows.fill(Infinity);
+    highs.fill(0);
     for (let j = 0; j < n; j++) {
-      for (let k = columnStarts[j], end = columnStarts[j + 1]; k <= end; k++) {
-        const i = k < end ? leaders[rowIndices[k]] : m, size = (k < end ? Math.abs(values[k]) : roots[j]) * columns[j];
-        if (size > most[i]) most[i] = size;
-        if (size < least[i] && size > 0) least[i] = size;
+      for (let k = starts[j]; k < starts[j + 1]; k++) {
+        const i = groups[k], low = least[k] * columns[j], high = most[k] * columns[j];
+        if (high > highs[i]) highs[i] = high;
+        if (low < lows[i] && low > 0) lows[i] = low;
       }
     }
     const last = pass === GEOMETRIC_PASSES;
-    for (let i = 0; i <= m; i++) {
-      rows[i] = most[i] === 0 || counts[i] === 1 ? 0 : 1 / (last ? most[i] : middle(least[i], most[i]));
+    for (let i = 0; i < m; i++) {
+      rows[i] = highs[i] === 0 || counts[i] === 1 ? 0 : 1 / (last ? highs[i] : middle(lows[i], highs[i]));
     }
     for (let j = 0; j < n; j++) {
       let low = Infinity, high = 0;
-      for (let k = columnStarts[j], end = columnStarts[j + 1]; k <= end; k++) {
-        const size = k < end ? Math.abs(values[k]) * rows[leaders[rowIndices[k]]] : roots[j] * rows[m];
-        if (size > high) high = size;
-        if (size < low && size > 0) low = size;
+      for (let k = starts[j]; k < starts[j + 1]; k++) {
+        const row = rows[groups[k]];
+        if (most[k] * row > high) high = most[k] * row;
+        if (least[k] * row < low && least[k] * row > 0) low = least[k] * row;
       }
       if (high > 0) columns[j] = 1 / (last ? high : middle(low, high));
     }
@@ -82,41 +114,45 @@ function middle(least: number, most: number): number {
 }
 
 /** The median of the positive numbers among these, or 0. */
-function median(sizes: Float64Array): number {
-  const positive = sizes.filter((size) => size > 0).sort();
+function median(sizes: Float64Array | number[]): number {
+  const positive = Float64Array.from(sizes.filter((size) => size > 0)).sort();
   return positive.length === 0 ? 0 : positive[(positive.length - 1) >> 1];
 }
 
 /** Scales that bring the entries of A, and typical entries of b and of the objective's gradient, near 1. */
 export function equilibrate(problem: Conic, { dampHugeBounds = true } = {}): Scaling {
-  const { H, c, A, b, blocks } = problem, leaders = rowLeaders(problem), columns = balanceColumns(problem, leaders);
-  const largest = new Float64Array(b.length), rows = new Float64Array(b.length);
+  const { H, c, b, blocks } = problem, groups = rowGroups(problem), { ofRow } = groups;
+  const extremes = extremesOf(problem, groups), columns = balanceColumns(extremes);
+  const largest = new Float64Array(groups.count + 1);
   for (let j = 0; j < c.length; j++) {
-    for (let k = A.columnStarts[j]; k < A.columnStarts[j + 1]; k++) {
-      const i = leaders[A.rowIndices[k]];
-      largest[i] = Math.max(largest[i], Math.abs(A.values[k]) * columns[j]);
+    for (let k = extremes.starts[j]; k < extremes.starts[j + 1]; k++) {
+      const group = extremes.groups[k];
+      largest[group] = Math.max(largest[group], extremes.most[k] * columns[j]);
     }
   }
-  for (let i = 0; i < b.length; i++) rows[i] = powerOfTwo(1 / largest[leaders[i]]);
+  const scales = largest.map((size) => powerOfTwo(1 / size));
 
   // An inequality that holds at the origin may be arbitrarily loose, so the other rows are asked first for the size of x.
-  const loose = new Uint8Array(b.length);
+  const firmSizes: number[] = [], allSizes: number[] = [];
   for (const { kind, start, size } of blocks) {
-    if (kind === "nonnegative") { for (let i = start; i < start + size; i++) loose[i] = b[i] > 0 ? 1 : 0; }
+    for (let i = start; i < start + size; i++) {
+      if (b[i] === 0 || largest[ofRow[i]] === 0) continue;
+      const loose = kind === "nonnegative" && b[i] > 0, scaled = Math.abs(b[i]) * scales[ofRow[i]];
+      if (!loose) firmSizes.push(scaled);
+      if (!(loose && dampHugeBounds && b[i] >= 1e9)) allSizes.push(scaled);
+    }
   }
-  const sizes = b.map((entry, i) => largest[leaders[i]] > 0 ? Math.abs(entry) * rows[i] : 0);
-  const firm = median(sizes.map((size, i) => loose[i] ? 0 : size));
-  const all = median(sizes.map((size, i) => loose[i] && dampHugeBounds && b[i] >= 1e9 ? 0 : size));
+  const firm = median(firmSizes), all = median(allSizes);
   const unit = powerOfTwo(firm > 0 && dampHugeBounds ? Math.min(all, HUGE * firm) : all);
-  const damping = new Float64Array(b.length).fill(1);
-  for (let i = 0; i < b.length; i++) {
-    rows[i] = largest[leaders[i]] > 0
-      ? rows[i] / unit
-      : leaders[i] === i
-      ? powerOfTwo(1 / Math.abs(b[i]))
-      : rows[i - 1];
-    if (dampHugeBounds && loose[i] && b[i] * rows[i] > HUGE) damping[i] = powerOfTwo(1 / (b[i] * rows[i]));
-    rows[i] *= damping[i];
+  const rows = new Float64Array(b.length), damping = new Float64Array(b.length).fill(1);
+  for (const { kind, start, size } of blocks) {
+    const width = kind === "zero" || kind === "nonnegative" ? 1 : size;
+    for (let i = start; i < start + size; i += width) {
+      const row = largest[ofRow[i]] > 0 ? scales[ofRow[i]] / unit : powerOfTwo(1 / Math.abs(b[i]));
+      if (dampHugeBounds && kind === "nonnegative" && b[i] * row > HUGE) damping[i] = powerOfTwo(1 / (b[i] * row));
+      if (width === 1) rows[i] = row * damping[i];
+      else rows.fill(row, i, i + width);
+    }
   }
   for (let j = 0; j < c.length; j++) columns[j] *= unit;
   const curved = H.values.length > 0;

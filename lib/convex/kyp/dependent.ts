@@ -70,6 +70,7 @@ export function findDependence(data: KypData, units: Units, spaces: NullSpace[],
 
 /** The problem in the listed variables alone. */
 export function restricted({ q, blocks }: KypData, kept: readonly number[]): KypData {
+  if (kept.length === q.length) return { q, blocks };
   return {
     q: Float64Array.from(kept, (i) => q[i]),
     blocks: blocks.map((block) => ({ ...block, M: kept.map((i) => block.M[i]) })),

@@ -26,16 +26,20 @@ export interface Units {
 
 /** The Frobenius norm of D·M·D. */
 export function weightedNorm(M: RealMatrix | undefined, weights: Float64Array): number {
+  if (M instanceof Matrix) return denseWeightedNorm(M, weights);
   let sum = 0;
-  if (M instanceof Matrix) {
-    const { rows: n, data } = M;
-    for (let j = 0; j < n; j++) {
-      for (let i = 0; i < n; i++) {
-        const entry = weights[i] * data[i + j * n] * weights[j];
-        sum += entry * entry;
-      }
+  if (M) forEachEntry(M, (i, j, value) => sum += (weights[i] * value * weights[j]) ** 2);
+  return Math.sqrt(sum);
+}
+
+function denseWeightedNorm({ rows: n, data }: Matrix, weights: Float64Array): number {
+  let sum = 0;
+  for (let j = 0; j < n; j++) {
+    for (let i = 0; i < n; i++) {
+      const entry = weights[i] * data[i + j * n] * weights[j];
+      sum += entry * entry;
     }
-  } else if (M) forEachEntry(M, (i, j, value) => sum += (weights[i] * value * weights[j]) ** 2);
+  }
   return Math.sqrt(sum);
 }
 

@@ -5,4 +5,6 @@ export interface Complement {
   sharpen?(): boolean;
   /** Overwrites x, and the rows of y outside the semidefinite cones, with the solution. */
   solve(x: Float64Array, y: Float64Array): void;
+  /** Once sharpened, solves the Newton equations with the semidefinite rows included. Until then, returns false. */
+  solveWhole?(x: Float64Array, y: Float64Array): boolean;
 }

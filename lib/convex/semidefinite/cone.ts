@@ -3,7 +3,7 @@ import type { Matrix } from "../../linalg/dense/matrix.ts";
 import { symmetricEigenvalues } from "../../linalg/dense/symmetric_eig.ts";
 import { blasModule } from "../../linalg/kernels/wasm/blas.js";
 import { factorModule } from "../../linalg/kernels/wasm/factor.js";
-import { spectralModule } from "../../linalg/kernels/wasm/spectral.js";
+import { semidefiniteModule } from "../../linalg/kernels/wasm/semidefinite.js";
 import { withScratch } from "../../linalg/kernels/workspace.ts";
 import type { Cone } from "../interior/cone.ts";
 import { transform } from "./congruence.ts";
@@ -84,8 +84,8 @@ export class SemidefiniteCone extends SemidefiniteScaling implements Cone {
   #stepLength(T: Matrix, step: Float64Array, limit: number): number {
     const { order: n, size, roots } = this;
     return withScratch((workspace) => {
-      const spectral = workspace.kernels(spectralModule), t = workspace.put(T.data), x = this.load(workspace, step);
-      const values = workspace.allocate(n), work = workspace.allocate(spectral.workSize(false, n, n));
+      const t = workspace.put(T.data), x = this.load(workspace, step);
+      const ends = workspace.allocate(2), work = workspace.allocate(7 * n);
       const blas = workspace.kernels(blasModule), trial = workspace.allocate(size);
       for (let j = 0; j < n; j++) blas.scale(n, 1 / roots[j], t + j * n);
       transform(workspace, n, t, x, false);
@@ -97,9 +97,9 @@ export class SemidefiniteCone extends SemidefiniteScaling implements Cone {
         for (let i = 0; i < n; i++) f64[trial + i * (n + 1)] += 1 / limit;
         if (workspace.kernels(factorModule).factorCholesky(n, trial, n) === n) return limit;
       }
-      if (!spectral.symmetricEigen(n, x, values, 0, work)) return NaN;
-      this.#greatest = f64[values + n - 1];
-      return shortened(limit, f64[values]);
+      if (!workspace.kernels(semidefiniteModule).extremeEigenvalues(n, x, ends, work)) return NaN;
+      this.#greatest = f64[ends + 1];
+      return shortened(limit, f64[ends]);
     });
   }
 }

@@ -1,14 +1,14 @@
 import { diagonalOf, scaled } from "../../linalg/dense/blocks.ts";
 import { choleskyFactor, pivotedCholesky } from "../../linalg/dense/cholesky.ts";
 import { Matrix } from "../../linalg/dense/matrix.ts";
-import { triangularFactor } from "../../linalg/dense/qr.ts";
 import { factorModule } from "../../linalg/kernels/wasm/factor.js";
+import { semidefiniteModule } from "../../linalg/kernels/wasm/semidefinite.js";
 import { withScratch } from "../../linalg/kernels/workspace.ts";
 import { forEachEntry } from "../../linalg/sparse/build.ts";
 import type { SparseMatrix } from "../../linalg/sparse/matrix.ts";
 import type { Complement } from "./complement.ts";
 import type { Equations } from "./equations.ts";
-import { scaledConstraints, type WeightedRows } from "./scaled_constraints.ts";
+import { OrthogonalFactors, type WeightedRows } from "./orthogonal_factors.ts";
 import type { SchurBlock } from "./schur_block.ts";
 
 /** The shares of its own diagonal that are added to the matrix, in turn, until Cholesky's method gets through. */
@@ -38,7 +38,7 @@ export class DenseComplement implements Complement {
   readonly #lower: Matrix;
   readonly #factor: Float64Array;
   #shift = 0;
-  #orthogonal = false;
+  #orthogonal: OrthogonalFactors | undefined;
   /** The share of its diagonal entry that is added for each variable; known after the first factorisation. */
   #damping: Float64Array | undefined;
 
@@ -64,15 +64,21 @@ export class DenseComplement implements Complement {
   sharpen(): boolean {
     const rows = this.blocks.reduce((sum, { cone }) => sum + cone.size / 2, this.At.rows);
     if (this.#orthogonal || rows * this.At.rows > MOST_SCALED_ENTRIES) return false;
-    return this.#orthogonal = this.#factorOrthogonally();
+    this.#orthogonal = new OrthogonalFactors(this, this.#damping!);
+    if (this.#factorOrthogonally()) return true;
+    this.#orthogonal = undefined;
+    return false;
   }
 
-  /** The same factor from the QR factorisation of W⁻ᵀA, whose condition is the square root of the complement's. */
+  solveWhole(x: Float64Array, y: Float64Array): boolean {
+    this.#orthogonal?.solve(x, y, this.inequalities, () => this.equations.impose(x, y));
+    return this.#orthogonal !== undefined;
+  }
+
   #factorOrthogonally(): boolean {
-    const R = triangularFactor(scaledConstraints(this, this.#damping!));
-    if (!Number.isFinite(R.norm())) return false;
-    this.#keep(R.transpose().data);
-    return true;
+    const L = this.#orthogonal!.factor();
+    if (L) this.equations.factor(L);
+    return L !== undefined;
   }
 
   #keep(L: Float64Array): void {
@@ -81,10 +87,14 @@ export class DenseComplement implements Complement {
   }
 
   #assemble(): void {
-    const { rows: n, data } = this.#lower, place = (i: number, j: number): number => i < j ? j + i * n : i + j * n;
-    data.fill(0);
-    if (this.H) forEachEntry(this.H, (i, j, value) => data[i + j * n] = value);
-    for (const block of this.blocks) block.addTo(data, place);
+    const { rows: n, data } = this.#lower;
+    withScratch((workspace) => {
+      const sum = workspace.allocateZeros(n * n);
+      for (const block of this.blocks) block.addToDense(workspace, sum, n);
+      workspace.kernels(semidefiniteModule).foldIntoLower(n, sum);
+      data.set(workspace.f64.subarray(sum, sum + n * n));
+    });
+    if (this.H) forEachEntry(this.H, (i, j, value) => data[i + j * n] += value);
     for (const cone of this.inequalities) this.#addRows(cone);
     this.equations.weigh(this.#lower);
     for (const group of this.equations.groups) this.#addRows(group);

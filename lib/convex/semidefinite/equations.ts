@@ -8,7 +8,7 @@ import { solveTriangular } from "../../linalg/dense/triangular.ts";
 import type { SparseMatrix } from "../../linalg/sparse/matrix.ts";
 import { axpy } from "../../linalg/vector.ts";
 import type { Cone } from "../interior/cone.ts";
-import type { WeightedRows } from "./scaled_constraints.ts";
+import type { WeightedRows } from "./orthogonal_factors.ts";
 
 /** Equations that are closer than this to being dependent are left to the sparse system, which regularises them. */
 const INDEPENDENCE = 1e-8;

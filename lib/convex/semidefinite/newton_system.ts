@@ -93,9 +93,11 @@ export class SchurNewtonSystem implements NewtonSystem {
     const target = Math.max(this.negligible, (rough ? ROUGH : FINE) * maxNorm(x));
     right.set(x);
     rightY.set(y);
-    for (const cone of this.#cones) cone.unweigh(y, unweighed);
-    addTransposedProduct(1, this.#problem.A, unweighed, x);
-    this.#eliminate(x, y, unweighed);
+    if (!this.#complement.solveWhole?.(x, y)) {
+      for (const cone of this.#cones) cone.unweigh(y, unweighed);
+      addTransposedProduct(1, this.#problem.A, unweighed, x);
+      this.#eliminate(x, y, unweighed);
+    }
     if (this.#correct(x, y, target) <= SHORTFALL * target || !this.#complement.sharpen?.()) return;
     x.set(right);
     y.set(rightY);
@@ -139,7 +141,7 @@ export class SchurNewtonSystem implements NewtonSystem {
     py.fill(0);
     for (let pass = 0, idle = 0; pass < MOST_CORRECTIONS && idle < PATIENCE && least > target; pass++) {
       zx.set(residual);
-      this.#eliminate(zx, zy.fill(0));
+      if (!this.#complement.solveWhole?.(zx, zy.fill(0))) this.#eliminate(zx, zy);
       // The multipliers of equations are taken in full at once, as in Gould, Hribar and Nocedal (2001).
       for (const { start, size } of this.#equations) {
         for (let i = start; i < start + size; i++) trialY[i] += zy[i];

@@ -1,9 +1,9 @@
 // The scaling of Nesterov and Todd (1997) for one semidefinite block: Vandenberghe et al. (2005), equation (65).
 import { identity } from "../../linalg/dense/build.ts";
 import { Matrix } from "../../linalg/dense/matrix.ts";
-import { mirrorLower } from "../../linalg/dense/product.ts";
 import { blasModule } from "../../linalg/kernels/wasm/blas.js";
 import { factorModule } from "../../linalg/kernels/wasm/factor.js";
+import { semidefiniteModule } from "../../linalg/kernels/wasm/semidefinite.js";
 import { spectralModule } from "../../linalg/kernels/wasm/spectral.js";
 import { withScratch, type Workspace } from "../../linalg/kernels/workspace.ts";
 import { transform } from "./congruence.ts";
@@ -46,15 +46,16 @@ export class SemidefiniteScaling {
     const { order: n, size, lambda, roots } = this;
     return withScratch((workspace) => {
       const blas = workspace.kernels(blasModule), spectral = workspace.kernels(spectralModule);
+      const { factorCongruence, lowerTimes, mirror } = workspace.kernels(semidefiniteModule);
       const l = this.load(workspace, s), r = this.load(workspace, y);
       const u = workspace.allocate(size), squares = workspace.allocate(n);
       const work = workspace.allocate(spectral.workSize(true, n, n));
       if (workspace.kernels(factorModule).factorCholesky(n, l, n) < n) return false;
       for (let j = 1; j < n; j++) workspace.f64.fill(0, l + j * n, l + j * n + j);
-      transform(workspace, n, l, r, false);
+      factorCongruence(n, l, r, u);
       const { f64 } = workspace;
       if (!spectral.symmetricEigen(n, r, squares, u, work) || !(f64[squares] > 0)) return false;
-      blas.gemm(false, false, n, n, n, 1, l, n, u, n, 0, r, n);
+      lowerTimes(n, l, u, r);
       blas.solveLeft(true, true, false, n, n, l, n, u, n);
       for (let j = 0; j < n; j++) {
         roots[j] = Math.sqrt(lambda[j] = Math.sqrt(f64[squares + j]));
@@ -62,10 +63,10 @@ export class SemidefiniteScaling {
         blas.scale(n, roots[j], u + j * n);
       }
       blas.gemmLower(false, true, n, n, n, 1, u, n, u, n, 0, l, n);
+      mirror(n, l);
       this.R.data.set(f64.subarray(r, r + size));
       this.inverseR.data.set(f64.subarray(u, u + size));
       this.V.data.set(f64.subarray(l, l + size));
-      mirrorLower(this.V);
       this.mild = blas.dot(size, r, r) * blas.dot(size, u, u) <= MILD_CONDITION * n;
       return true;
     });

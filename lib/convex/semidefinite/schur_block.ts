@@ -1,13 +1,9 @@
-// One semidefinite block's share of the Schur complement, tr(Aᵢ·V·Aⱼ·V) for V = (RRᵀ)⁻¹. As in Fujisawa, Kojima and
-// Nakata (1997), the matrices are taken densest first, and V·Aᵢ·V is formed whole only if enough of it is needed.
+// One semidefinite block's share of the Schur complement, tr(Aᵢ·V·Aⱼ·V) for V = (RRᵀ)⁻¹.
 import type { Matrix } from "../../linalg/dense/matrix.ts";
-import { blasModule } from "../../linalg/kernels/wasm/blas.js";
+import { semidefiniteModule } from "../../linalg/kernels/wasm/semidefinite.js";
 import { withScratch, type Workspace } from "../../linalg/kernels/workspace.ts";
 import type { SparseMatrix } from "../../linalg/sparse/matrix.ts";
 import type { SemidefiniteCone } from "./cone.ts";
-
-/** How many multiplications the kernel does in the time that a scattered loop does one. */
-const KERNEL_ADVANTAGE = 8;
 
 /** Where the entry for two variables, given in either order, is kept. */
 export type Place = (i: number, j: number) => number;
@@ -15,14 +11,10 @@ export type Place = (i: number, j: number) => number;
 export class SchurBlock {
   /** The variables that appear in the block, densest first. */
   readonly variables: Int32Array;
-  /** The lower triangle of matrix i is stored from `starts[i]` up to `starts[i + 1]`, with its diagonal halved. */
+  /** The lower triangles of their matrices, laid out as the kernel describes. */
   readonly #starts: Int32Array;
-  readonly #rows: Int32Array;
-  readonly #cols: Int32Array;
+  readonly #entries: Int32Array;
   readonly #values: Float64Array;
-  /** The rows in which the current matrix has entries, and the position of each row among them. */
-  readonly #support: Int32Array;
-  readonly #position: Int32Array;
 
   /** `At` is the transpose of the constraint matrix. */
   constructor(readonly cone: SemidefiniteCone, At: SparseMatrix) {
@@ -40,113 +32,63 @@ export class SchurBlock {
     const total = sorted.reduce((sum, [, list]) => sum + list.length / 3, 0);
     this.variables = Int32Array.from(sorted, ([variable]) => variable);
     this.#starts = new Int32Array(sorted.length + 1);
-    [this.#rows, this.#cols, this.#values] = [new Int32Array(total), new Int32Array(total), new Float64Array(total)];
+    [this.#entries, this.#values] = [new Int32Array(3 * total), new Float64Array(total)];
     sorted.forEach(([, list], i) => {
       let k = this.#starts[i];
       for (let l = 0; l < list.length; l += 3, k++) {
-        this.#rows[k] = list[l];
-        this.#cols[k] = list[l + 1];
+        this.#entries[3 * k] = list[l];
+        this.#entries[3 * k + 1] = list[l + 1];
+        this.#entries[3 * k + 2] = list[l] + list[l + 1] * n;
         this.#values[k] = list[l + 2];
       }
       this.#starts[i + 1] = k;
     });
-    this.#support = new Int32Array(n);
-    this.#position = new Int32Array(n);
   }
 
-  /** Adds the block's share to one triangle of the Schur complement. */
+  /** Adds the block's share to the matrix at `target`, each pair of variables in either one of its two places. */
+  addToDense(workspace: Workspace, target: number, order: number, places: Int32Array = this.variables): void {
+    const { top } = workspace, { v, starts, entries, values, work } = this.#load(workspace, this.cone.V);
+    const { addTraces } = workspace.kernels(semidefiniteModule), at = workspace.putInts(places);
+    addTraces(this.cone.order, v, places.length, starts, entries, values, at, target, order, work);
+    workspace.top = top;
+  }
+
+  /** Adds the block's share to one triangle of a complement that is stored in any other way. */
   addTo(complement: Float64Array, place: Place): void {
-    const { variables, cone: { order: n, size, V } } = this, starts = this.#starts;
+    const { variables } = this, count = variables.length;
     withScratch((workspace) => {
-      const { gemmLower } = workspace.kernels(blasModule), v = workspace.put(V.data);
-      const left = workspace.allocate(size), right = workspace.allocate(size), whole = workspace.allocate(size);
-      for (let i = 0; i < variables.length; i++) {
-        const k = this.#factors(workspace, i, v, left, right, whole), needed = starts[variables.length] - starts[i];
-        if (needed * (k - 1) > k * size / 2 / KERNEL_ADVANTAGE + 50) {
-          gemmLower(true, false, n, n, k, 1, left, k, right, k, 0, whole, n);
-          this.#tracesFromWhole(workspace.f64, i, whole, complement, place);
-        } else this.#tracesFromFactors(workspace.f64, i, k, left, right, complement, place);
+      const own = workspace.allocateZeros(count * count);
+      this.addToDense(workspace, own, count, variables.map((_, i) => i));
+      const { f64 } = workspace;
+      for (let i = 0; i < count; i++) {
+        for (let j = i; j < count; j++) complement[place(variables[i], variables[j])] += f64[own + j + i * count];
       }
     });
   }
 
   /** Writes the lower triangle of each R⁻¹·Aᵢ·R⁻ᵀ, with its norm kept, to its variable's column from row `top`. */
   writeScaled({ rows, data }: Matrix, top: number): void {
-    const { variables, cone: { order: n, size, inverseR } } = this;
+    const { variables, cone: { order: n, inverseR } } = this;
     withScratch((workspace) => {
-      const r = workspace.put(inverseR.data), [left, right, whole] = [0, 1, 2].map(() => workspace.allocate(size));
+      const { v, starts, entries, values, work } = this.#load(workspace, inverseR.transpose());
+      const { scaledMatrix } = workspace.kernels(semidefiniteModule), { f64 } = workspace;
       for (let i = 0; i < variables.length; i++) {
-        const k = this.#factors(workspace, i, r, left, right, whole), { f64 } = workspace;
-        workspace.kernels(blasModule).gemmLower(true, false, n, n, k, 1, left, k, right, k, 0, whole, n);
+        scaledMatrix(n, v, i, starts, entries, values, work);
         for (let col = 0, at = top + variables[i] * rows; col < n; col++) {
-          data[at++] = f64[whole + col * (n + 1)];
-          for (let row = col + 1; row < n; row++) data[at++] = Math.SQRT2 * f64[whole + row + col * n];
+          data[at++] = f64[work + col * (n + 1)];
+          for (let row = col + 1; row < n; row++) data[at++] = Math.SQRT2 * f64[work + row + col * n];
         }
       }
     });
   }
 
-  /** Writes the k rows of V and of Aᵢ·V that matter to `left` and `right`, so that VᵀAᵢV = leftᵀ·right. Returns k. */
-  #factors(workspace: Workspace, i: number, v: number, left: number, right: number, spare: number): number {
-    const n = this.cone.order, { f64 } = workspace, first = this.#starts[i], end = this.#starts[i + 1];
-    const rows = this.#rows, cols = this.#cols, values = this.#values;
-    const support = this.#support, position = this.#position.fill(-1);
-    let k = 0;
-    for (let e = first; e < end; e++) {
-      if (position[rows[e]] < 0) support[position[rows[e]] = k++] = rows[e];
-      if (position[cols[e]] < 0) support[position[cols[e]] = k++] = cols[e];
-    }
-    for (let j = 0; j < n; j++) {
-      for (let l = 0; l < k; l++) f64[left + l + j * k] = f64[v + support[l] + j * n];
-    }
-    const dense = k > 4 && 2 * (end - first) * KERNEL_ADVANTAGE > k * k;
-    if (dense) f64.fill(0, spare, spare + k * k);
-    else f64.fill(0, right, right + k * n);
-    for (let e = first; e < end; e++) {
-      const a = position[rows[e]], b = position[cols[e]], value = values[e];
-      if (dense) {
-        f64[spare + a + b * k] += value;
-        f64[spare + b + a * k] += value;
-        continue;
-      }
-      for (let at = 0; at < k * n; at += k) {
-        f64[right + at + a] += value * f64[left + at + b];
-        f64[right + at + b] += value * f64[left + at + a];
-      }
-    }
-    if (dense) workspace.kernels(blasModule).gemm(false, false, k, n, k, 1, spare, k, left, k, 0, right, k);
-    return k;
-  }
-
-  #tracesFromWhole(f64: Float64Array, i: number, whole: number, complement: Float64Array, place: Place): void {
-    const { variables } = this, n = this.cone.order;
-    const starts = this.#starts, rows = this.#rows, cols = this.#cols, values = this.#values;
-    for (let j = i; j < variables.length; j++) {
-      let sum = 0;
-      for (let e = starts[j], end = starts[j + 1]; e < end; e++) sum += values[e] * f64[whole + rows[e] + cols[e] * n];
-      complement[place(variables[i], variables[j])] += 2 * sum;
-    }
-  }
-
-  #tracesFromFactors(
-    f64: Float64Array,
-    i: number,
-    k: number,
-    left: number,
-    right: number,
-    complement: Float64Array,
-    place: Place,
-  ): void {
-    const { variables } = this, starts = this.#starts, rows = this.#rows, cols = this.#cols, values = this.#values;
-    for (let j = i; j < variables.length; j++) {
-      let sum = 0;
-      for (let e = starts[j], end = starts[j + 1]; e < end; e++) {
-        const a = left + rows[e] * k, b = right + cols[e] * k;
-        let entry = 0;
-        for (let l = 0; l < k; l++) entry += f64[a + l] * f64[b + l];
-        sum += values[e] * entry;
-      }
-      complement[place(variables[i], variables[j])] += 2 * sum;
-    }
+  #load(workspace: Workspace, V: Matrix): Record<"v" | "starts" | "entries" | "values" | "work", number> {
+    return {
+      v: workspace.put(V.data),
+      starts: workspace.putInts(this.#starts),
+      entries: workspace.putInts(this.#entries),
+      values: workspace.put(this.#values),
+      work: workspace.allocate(3 * this.cone.size + this.cone.order),
+    };
   }
 }
