@@ -1,7 +1,7 @@
 import { Check } from "../core/check.ts";
 import { type Complex, isComplex } from "../core/complex.ts";
 import { DISPLAY, type MimeBundle } from "../core/display.ts";
-import { formatComplex } from "../core/format.ts";
+import { describe, formatComplex } from "../core/format.ts";
 import { type ComplexMatrixLike, type MatrixLike, type RealMatrix, splitComplex, toOperand } from "./arguments.ts";
 import type { Matrix } from "./dense/matrix.ts";
 import { matrixBundle } from "./display.ts";
@@ -27,6 +27,10 @@ export class ComplexMatrix<Part extends RealMatrix = RealMatrix> {
    * @param im The imaginary part.
    */
   constructor(readonly re: Part, readonly im: Part) {
+    if (typeof re?.toDense !== "function" || typeof im?.toDense !== "function") {
+      const seen = `they are ${describe(re)} and ${describe(im)}`;
+      throw new TypeError(`Cannot make the complex matrix as re and im must be Matrix or SparseMatrix: ${seen}`);
+    }
     if (re.rows !== im.rows || re.cols !== im.cols) {
       const problem = `im must be ${re.rows} × ${re.cols}, like re: it is ${im.rows} × ${im.cols}`;
       throw new TypeError(`Cannot make the complex matrix as ${problem}`);

@@ -1,5 +1,5 @@
 import { Check } from "../core/check.ts";
-import { count, formatNumber } from "../core/format.ts";
+import { count, describe, formatNumber } from "../core/format.ts";
 import { extent, formatTick, LABEL_STYLE, leftMargin, linearTicks, logTicks, widened } from "./axis.ts";
 import { type Drawing, NOTHING, paragraph, stack, tile } from "./drawing.ts";
 import { checkFigureOptions, type Figure, figure, type Painter, painterOf } from "./figure.ts";
@@ -105,8 +105,14 @@ function fromSpecification(name: string, options: Plot.PlotOptions): Figure {
   const common = { title: title as string | undefined ?? undefined, width: spec.width, height: spec.height };
   checkFigureOptions(check, { ...common, height: undefined });
   if (spec.height !== undefined) check.number("height", spec.height, { above: 0 });
-  if ((check.array("marks", spec.marks) as unknown[]).flat(Infinity).some((mark) => mark instanceof Plot.Raster)) {
-    throw check.typeError("a raster mark needs a canvas: use plotField, or a cell or contour mark");
+  for (const mark of (check.array("marks", spec.marks) as unknown[]).flat(Infinity)) {
+    if (mark instanceof Plot.Raster) {
+      throw check.typeError("a raster mark needs a canvas: use plotField, or a cell or contour mark");
+    }
+    if (mark === undefined || mark === null || typeof ((mark as Plot.RenderableMark).render ?? mark) === "function") {
+      continue;
+    }
+    throw check.typeError(`marks must come from Plot.line, Plot.dot and the like: one is ${describe(mark)}`);
   }
   const [above, below] = Object.entries({ subtitle, caption }).map(([key, text]) => check.string(key, text ?? ""));
   const bare = { ...spec, legend: undefined } as Plot.PlotOptions;

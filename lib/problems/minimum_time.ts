@@ -1,3 +1,4 @@
+import { Check } from "../core/check.ts";
 import { dynamics } from "../model/dynamics/dynamics.ts";
 import type { OcpProblem } from "../nmpc/problem.ts";
 
@@ -6,6 +7,7 @@ import type { OcpProblem } from "../nmpc/problem.ts";
  * A x + B of one of three modes. The paper solves it with Euler steps and a `slackWeight` of 0.005.
  */
 export function switchedMinimumTime(horizon = 20): OcpProblem {
+  new Check("state the minimum-time problem").integer("horizon", horizon, { min: 1 });
   const model = dynamics({
     inputs: ["u"],
     parameters: { A: 1, B: 1 },

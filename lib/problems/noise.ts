@@ -21,9 +21,12 @@ import { returnedVector } from "../nlp/shared/function_block.ts";
  * @param seed Starts the stream of errors, which all later calls share.
  */
 export function withNoise(problem: FunctionNlp, level: number, seed = 1): FunctionNlp {
-  const check = new Check("add the noise"), random = new Random(seed);
+  const check = new Check("add the noise"), random = new Random(check.integer("seed", seed));
   const { start, minimize, maximize, constraints, rowLower, rowUpper } = check.fields("the problem", problem);
   if (start === undefined) throw check.typeError("the problem must be given by functions: use toFunctionNlp");
+  for (const [name, given] of Object.entries({ minimize, maximize, constraints })) {
+    if (given !== undefined) check.function(name, given);
+  }
   check.number("level", level, { min: 0, below: 1 });
   const spoil = (value: number): number => value * (1 + level * random.uniform(-1, 1));
   let bounds: { lower: Float64Array; upper: Float64Array } | undefined;

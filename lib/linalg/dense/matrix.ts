@@ -63,7 +63,8 @@ export class Matrix {
   slice(ranges: { rows?: readonly [number, number]; cols?: readonly [number, number] }): Matrix {
     slicing.fields("ranges", ranges, ["rows", "cols"]);
     const [[top, bottom], [left, right]] = (["rows", "cols"] as const).map((side) => {
-      const [start, end] = slicing.array(side, ranges[side] ?? [0, this[side]]);
+      const { 0: start, 1: end, length } = slicing.array(side, ranges[side] ?? [0, this[side]]);
+      if (length !== 2) throw slicing.typeError(`${side} must be a start and an end: it has length ${length}`);
       slicing.integer(`${side}[0]`, start, { min: 0, max: this[side] });
       return [start, slicing.integer(`${side}[1]`, end, { min: start, max: this[side] })];
     });

@@ -37,30 +37,31 @@ export function resolveIntegrator(
   check: Check,
   model: ModelEquations,
   given?: Integrator,
+  option = "integrator",
 ): Required<IntegratorOptions> {
   if (model.form === "next" && given !== undefined) {
-    throw check.typeError("integrator must be left out for a model in discrete time: it is given");
+    throw check.typeError(`${option} must be left out for a model in discrete time: it is given`);
   }
   const options = typeof given === "string" ? { method: given } : given ?? {}, implicit = model.form === "equations";
-  const { steps, stages, tolerance } = check.fields("integrator", options, ["method", "steps", "stages", "tolerance"]);
+  const { steps, stages, tolerance } = check.fields(option, options, ["method", "steps", "stages", "tolerance"]);
   const fallback = tolerance !== undefined ? "adaptive" : implicit || stages !== undefined ? "gauss-legendre" : "rk4";
-  const method = check.choice("integrator", options.method ?? fallback, METHODS);
+  const method = check.choice(option, options.method ?? fallback, METHODS);
   if (implicit && method in EXPLICIT_TABLEAUX) {
     throw check.rangeError(
-      `integrator must be "gauss-legendre", "adaptive" or "stiff" for implicit equations: it is "${method}"`,
+      `${option} must be "gauss-legendre", "adaptive" or "stiff" for implicit equations: it is "${method}"`,
     );
   }
   const adaptive = method === "adaptive" || method === "stiff";
   const used = { steps: !adaptive, stages: method === "gauss-legendre", tolerance: adaptive };
   for (const name of ["steps", "stages", "tolerance"] as const) {
     if (used[name] || options[name] === undefined) continue;
-    throw check.typeError(`integrator.${name} must be left out for "${method}": it is ${options[name]}`);
+    throw check.typeError(`${option}.${name} must be left out for "${method}": it is ${options[name]}`);
   }
   return {
     method: implicit && method === "adaptive" ? "stiff" : method,
-    steps: check.integer("integrator.steps", steps ?? 1, { min: 1 }),
-    stages: check.integer("integrator.stages", stages ?? 2, { min: 1, max: 8 }),
-    tolerance: check.number("integrator.tolerance", tolerance ?? 1e-9, { min: 1e-14, below: 1 }),
+    steps: check.integer(`${option}.steps`, steps ?? 1, { min: 1 }),
+    stages: check.integer(`${option}.stages`, stages ?? 2, { min: 1, max: 8 }),
+    tolerance: check.number(`${option}.tolerance`, tolerance ?? 1e-9, { min: 1e-14, below: 1 }),
   };
 }
 

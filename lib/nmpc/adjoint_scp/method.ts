@@ -52,7 +52,7 @@ function stageBlocks(form: OcpForm, point: StagePoint, { jacobianIntegrator }: O
   const { check, nx, horizon, layout, equations } = form, zero = new Float64Array(nx), F = form.transition();
   const coarse = jacobianIntegrator === undefined
     ? undefined
-    : transition(equations, form.dt, resolveIntegrator(check, equations, jacobianIntegrator));
+    : transition(equations, form.dt, resolveIntegrator(check, equations, jacobianIntegrator, "jacobianIntegrator"));
   const w = form.stageViews(point.z), costates = form.blockViews(point.y), cones = stageCones(form);
   const [lower, upper, y] = [form.lower, form.upper, point.multipliers].map((v) => form.rowViews(v));
   const defining = (k: number): Omit<Rows, "map" | "p" | "costly"> => ({

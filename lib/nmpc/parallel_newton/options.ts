@@ -109,7 +109,12 @@ export function resolveSettings(check: Check, form: OcpForm, options: GivenOptio
     errorMeasure: choose("errorMeasure"),
   };
   if (options.hessianIntegrator !== undefined) {
-    const cheaper = settings.hessianIntegrator = resolveIntegrator(check, form.equations, options.hessianIntegrator);
+    const cheaper = settings.hessianIntegrator = resolveIntegrator(
+      check,
+      form.equations,
+      options.hessianIntegrator,
+      "hessianIntegrator",
+    );
     if (settings.hessian !== "exact" || !(cheaper.method in EXPLICIT_TABLEAUX)) {
       const seen = `they are "${cheaper.method}" and "${settings.hessian}"`;
       throw check.rangeError(`hessianIntegrator must be explicit with fixed steps, and hessian "exact": ${seen}`);
