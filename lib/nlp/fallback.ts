@@ -37,7 +37,7 @@ class Leg extends Run<NlpRow> {
   }
 }
 
-/** Runs the attempts until one settles the matter. If none does, the first counts, unless a later one came close. */
+/** Runs the attempts until one settles the matter. If none does, the first counts, unless a later one did better. */
 export function solveInTurn(run: Run<NlpRow>, attempts: readonly Attempt[]): { method: string; verdict: Verdict } {
   const tried: { method: string; verdict: Verdict }[] = [];
   const ended = (status: Status) => tried.filter(({ verdict }) => verdict.status === status);
@@ -49,10 +49,11 @@ export function solveInTurn(run: Run<NlpRow>, attempts: readonly Attempt[]): { m
     if (run.history.length === 0 || run.limitReached()) break;
   }
   const last = tried.at(-1)!, feasible = tried.findLast(({ verdict }) => verdict.feasible);
-  const firstIsRefuted = feasible && !tried[0].verdict.feasible;
+  const first = tried[0].verdict;
+  const firstIsBeaten = feasible && (!first.feasible || feasible.verdict.point.f < first.point.f);
   const chosen = FINAL.includes(last.verdict.status)
     ? last
-    : ended("inaccurate")[0] ?? (firstIsRefuted ? feasible : tried[0]);
+    : ended("inaccurate")[0] ?? (firstIsBeaten ? feasible : tried[0]);
   const others = tried.filter((one) => one !== chosen).map(({ method, verdict }) => `"${method}" (${verdict.status})`);
   if (others.length > 0) chosen.verdict.message += `. Also tried: ${others.join(", ")}`;
   return chosen;

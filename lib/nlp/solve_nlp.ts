@@ -12,6 +12,7 @@ import { finish, verdictOn } from "./shared/finish.ts";
 import type { NlpContext } from "./shared/method.ts";
 import { Model } from "./shared/model.ts";
 import { readProblem } from "./shared/read_problem.ts";
+import { moveStart } from "./shared/start.ts";
 
 /** What a warm start needs. An earlier result has all of it. */
 export interface NlpWarmStart {
@@ -99,10 +100,12 @@ export function solveWith(
     method: name,
     maxIterations: methods[name].maxIterations,
     solve(run) {
-      for (const key of Object.keys(model.differences)) Reflect.deleteProperty(model.differences, key);
-      Object.assign(model.differences, common, methods[name].differences, differences);
+      model.beginAttempt({ ...common, ...methods[name].differences, ...differences });
       const warm = warmStart && readWarmStart(check, warmStart, model, name);
-      return verdictOn(model, methods[name].solve({ model, run, options, warmStart: warm }));
+      const solve = () => verdictOn(model, methods[name].solve({ model, run, options, warmStart: warm }));
+      const verdict = solve(), { status, residuals, point: { f, c } } = verdict;
+      if (run.history.length > 0 || status !== "breakdown" || !Number.isNaN(residuals.stationarity)) return verdict;
+      return moveStart(model, Number.isFinite(f) && c.every(Number.isFinite)) ? solve() : verdict;
     },
   });
   const first = attempt(name, own);

@@ -20,6 +20,8 @@ export interface DifferenceOptions {
   step?: number;
   /** By variable, a further factor on the step. */
   stepFactors?: ArrayLike<number>;
+  /** Whether to pass over the centred stencils. @default {false} */
+  oneSided?: boolean;
   lower?: ArrayLike<number>;
   upper?: ArrayLike<number>;
 }
@@ -85,7 +87,7 @@ export class Differences {
     if (!(h > resolution)) return void out.fill(0, start, start + this.m);
     for (let retreat = 0; retreat <= RETREATS && h > resolution; retreat++, h /= 10) {
       for (const stencil of STENCILS[scheme]) {
-        let fits = true;
+        let fits = !(this.options.oneSided && stencil[1] === -1);
         for (let k = 0; k < order; k++) {
           const node = this.#nodes[k] = centre + stencil[k] * h;
           this.#offsets[k] = node - centre;

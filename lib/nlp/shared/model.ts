@@ -8,6 +8,8 @@ import { type DerivativeSettings, MissingDerivatives } from "./derivatives.ts";
 import { KktCheck } from "./kkt.ts";
 import { kktError, type KktResiduals, type LagrangianHessian, largestViolation, type Nlp, Point } from "./nlp.ts";
 import type { Functions, RowBlock, SafeRows, Statement } from "./statement.ts";
+import { StepAudit } from "./step_audit.ts";
+import { SMALL } from "./units.ts";
 
 export interface ModelSettings {
   tolerance: number;
@@ -58,6 +60,8 @@ export class Model implements Nlp {
   readonly usesDifferences: boolean;
   readonly differences: DerivativeSettings;
   readonly kkt: KktCheck;
+  /** Present if differences are taken of values without stated noise. */
+  readonly audit: StepAudit | undefined;
   /** Points evaluated, the `differences` among them, and gradients and Hessians formed. */
   readonly counts = { evaluations: 0, differences: 0, gradients: 0, hessians: 0 };
   /** The evaluated point of least f that is feasible to the tolerance, with its integers whole. */
@@ -71,6 +75,10 @@ export class Model implements Nlp {
   readonly #missingDerivatives: MissingDerivatives;
   #hessian: LagrangianHessian | undefined;
   #differentiating = false;
+  /** The point that was last judged, while there is an audit. */
+  #judged: Point | undefined;
+  /** Whether there is an audit and the attempt has yet to differentiate. */
+  #fresh = false;
 
   constructor(check: Check, statement: Statement, readonly settings: ModelSettings) {
     ({ lower: this.lower, upper: this.upper, integer: this.integer, names: this.names } = statement);
@@ -125,9 +133,20 @@ export class Model implements Nlp {
     });
     this.usesDifferences = this.missing.includes(1);
     this.kkt = new KktCheck(this);
-    this.#missingDerivatives = new MissingDerivatives(this, this.missing, (x, out) => {
+    const sampleMissing = (x: Float64Array, out: Float64Array): void => {
       if (this.#sample(x, out, true)) this.counts.differences++;
-    });
+    };
+    this.#missingDerivatives = new MissingDerivatives(this, this.missing, sampleMissing);
+    if (this.usesDifferences && this.noise === 0) this.audit = new StepAudit(this, sampleMissing);
+  }
+
+  /** Forgets what an earlier method has changed, and takes differences as the next one wants them. */
+  beginAttempt(differences: DerivativeSettings): void {
+    for (const key of Object.keys(this.differences)) Reflect.deleteProperty(this.differences, key);
+    Object.assign(this.differences, differences);
+    this.audit?.reset();
+    this.#fresh = !!this.audit;
+    this.#judged = undefined;
   }
 
   /** A new point, at the start unless x is given. It is not yet evaluated. */
@@ -164,6 +183,10 @@ export class Model implements Nlp {
 
   differentiate(point: Point): boolean {
     const { x, g, J } = point;
+    // A variable that starts small may vary on a scale shorter than the usual step.
+    const auditsFirst = this.#fresh && x.some((value) => value !== 0 && Math.abs(value) < SMALL);
+    this.#fresh = false;
+    if (auditsFirst) this.leaveForwardDifferences();
     this.counts.gradients++;
     for (const { block, entries, places } of this.#parts) {
       if (!block.jacobian) continue;
@@ -179,7 +202,8 @@ export class Model implements Nlp {
     this.#missingDerivatives.fill(point);
     this.#differentiating = false;
     this.settings.afterBatch?.();
-    return Number.isFinite(maxNorm(g) + maxNorm(J.values));
+    if (!Number.isFinite(maxNorm(g) + maxNorm(J.values))) return false;
+    return auditsFirst && this.audit?.run(point, new Float64Array(this.m).fill(1)) ? this.differentiate(point) : true;
   }
 
   hessian(): LagrangianHessian | undefined {
@@ -199,14 +223,27 @@ export class Model implements Nlp {
   }
 
   residuals(point: Point, y: Float64Array, z: Float64Array): KktResiduals {
-    const residuals = this.kkt.residuals(point, y, z);
-    if (!(kktError(residuals) <= this.settings.tolerance && this.sharpenDifferences())) return residuals;
-    this.differentiate(point);
-    return this.kkt.residuals(point, y, z);
+    for (;;) {
+      const residuals = this.kkt.residuals(point, y, z);
+      if (this.audit) (this.#judged ??= this.point()).copyFrom(point);
+      if (!(kktError(residuals) <= this.settings.tolerance && this.sharpenDifferences())) return residuals;
+      this.differentiate(point);
+    }
   }
 
-  /** Turns forward differences central, which a method should try before it gives up. False if none are in use. */
+  /**
+   * Turns forward differences central, or else fits the steps to the point that was last judged. A method should try
+   * this before it gives up. True if the point has to be differentiated again.
+   */
   sharpenDifferences(): boolean {
+    const { audit } = this, point = this.#judged;
+    this.#judged = undefined;
+    if (this.leaveForwardDifferences()) return true;
+    return !!audit && !!point && !audit.covers(point.x, 1) && audit.run(point, this.kkt.y);
+  }
+
+  /** False if none were in use. */
+  leaveForwardDifferences(): boolean {
     if (!this.usesDifferences || this.differences.scheme !== "forward") return false;
     Object.assign(this.differences, { scheme: "central", step: undefined });
     return true;

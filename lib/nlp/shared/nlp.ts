@@ -77,7 +77,7 @@ export interface Nlp {
   hessian(): LagrangianHessian | undefined;
   /**
    * The residuals that decide the status, at a differentiated point; a method is done when their `kktError` meets the
-   * tolerance. Before forward differences may pass they turn central for good, and the point is differentiated again.
+   * tolerance. Before differences may pass they are sharpened, and the point may then be differentiated again.
    */
   residuals(point: Point, y: Float64Array, z: Float64Array): KktResiduals;
   /** The columns that every row of the history has, in the user's units and sign. */

@@ -88,6 +88,11 @@ export class ScaledNlp implements Nlp {
     this.#multipliers = { y: new Float64Array(this.m), z: new Float64Array(this.n) };
   }
 
+  /** The size of objective, in these units, below which the tolerance is absolute. */
+  get objectiveFloor(): number {
+    return this.scaling.objective * this.model.kkt.units[0];
+  }
+
   /** Writes a point of the model in these units, which saves evaluating it again. */
   scalePoint(raw: Point, point: Point = new Point(this)): Point {
     return this.#convert(raw, point, false, true);

@@ -17,6 +17,8 @@ const UNBOUNDED_OBJECTIVE = 1e15, UNBOUNDED_VARIABLE = 1e18;
 const MAX_IDLE_STEPS = { exact: 50, differences: 5 };
 /** So many short steps in a row show that the multipliers and the Hessian have misled each other. */
 const SHORT_STEP = 1e-2, MAX_SHORT_STEPS = 4;
+/** Iterations granted to points that pass only because they are far out. */
+const MAX_ESCAPES = 60;
 /** Resets of the Hessian after failed searches before the method gives up. */
 const MAX_RESETS = 20;
 
@@ -46,6 +48,7 @@ export class MajorIteration {
   /** Failed searches since the last real progress. */
   #setbacks = 0;
   #resets = 0;
+  #escapes = 0;
   #idleSteps = 0;
   #shortSteps = 0;
   #leastError = Infinity;
@@ -79,7 +82,7 @@ export class MajorIteration {
       H.times(qp.p, this.#Hp);
       merit.aim(point, qp, dot(qp.p, this.#Hp), gamma, weight);
       const early = run.record({
-        iteration,
+        iteration: run.history.length,
         minors: qp.phases.minors - minorsBefore,
         step,
         ...nlp.progress(point),
@@ -127,6 +130,7 @@ export class MajorIteration {
     const { f, x } = this.point;
     if (feasible && this.subproblem.ray) return ENDINGS.ray;
     if (kktError(residuals) <= this.run.settings.tolerance) return ENDINGS.solved;
+    if (this.model.kkt.escaping && ++this.#escapes > MAX_ESCAPES) return ENDINGS.growth;
     if (feasible && (f < this.#lowest || maxNorm(x) > UNBOUNDED_VARIABLE)) return ENDINGS.growth;
   }
 

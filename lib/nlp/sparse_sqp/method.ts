@@ -2,7 +2,9 @@
 import { count } from "../../core/format.ts";
 import type { Outcome } from "../../core/status.ts";
 import { type NlpAnswer, type NlpContext, type NlpMethod, undefinedStart } from "../shared/method.ts";
-import { ScaledNlp } from "../shared/scaling.ts";
+import { gradientScaling, ScaledNlp } from "../shared/scaling.ts";
+import { nudged } from "../shared/start.ts";
+import { enlargeSmallFunctions, variableUnits } from "../shared/units.ts";
 import { readState, restoreHessian, saveState, solutionTable, type SparseSqpDetails } from "./details.ts";
 import { Hessian } from "./hessian.ts";
 import { MajorIteration } from "./major.ts";
@@ -14,7 +16,11 @@ import { wrongDerivative } from "./verify.ts";
 
 const DENSE_VARIABLES = 75;
 
-function solve({ model, run, options, warmStart }: NlpContext<SparseSqpSettings>): NlpAnswer<SparseSqpDetails> {
+function solveFrom(
+  start: Float64Array,
+  { model, run, options, warmStart }: NlpContext<SparseSqpSettings>,
+  earlierMinors = 0,
+): NlpAnswer<SparseSqpDetails> {
   const { n, m } = model, { tolerance, timeLimit } = run.settings, saved = readState(warmStart?.details, model);
   const { maxMinorIterations = Math.max(1e5, 50 * (n + m)) } = options;
   const settings: QpSettings = {
@@ -33,7 +39,7 @@ function solve({ model, run, options, warmStart }: NlpContext<SparseSqpSettings>
       }; raise maxMinorIterations`,
     };
 
-  const { x, status, minors } = proximalPoint(model, settings);
+  const { x, status, minors } = proximalPoint(model, start, settings);
   const details: SparseSqpDetails = {
     version: 1,
     minorIterations: minors,
@@ -43,7 +49,7 @@ function solve({ model, run, options, warmStart }: NlpContext<SparseSqpSettings>
     elasticWeight: 0,
     solution: [],
   };
-  if (status === "interrupted") return { ...interruption(), x, details };
+  if (status === "interrupted") return { ...interruption(), x: start, details };
   if (status === "infeasible") {
     const message =
       "The linear rows and the bounds contradict each other, which is not merely local. x misses the rows by the least sum";
@@ -52,21 +58,24 @@ function solve({ model, run, options, warmStart }: NlpContext<SparseSqpSettings>
   const first = model.point(x);
   if (!model.evaluate(first) || !model.differentiate(first)) {
     // The point nearest to the linear rows may be outside the functions' domain where the user's start is not.
-    first.x.set(model.start);
+    first.x.set(start);
     if (minors === 0 || !model.evaluate(first) || !model.differentiate(first)) return undefinedStart(x);
   }
   const fault = options.verify !== "none" && wrongDerivative(model, first.x, options.verify === "entries");
   if (fault) return { status: "breakdown", message: fault, x, details };
 
-  const scaled = options.scaling === "none"
-    ? undefined
-    : new ScaledNlp(model, equilibrate(model, first, options.scaling === "all"));
+  const sizes = variableUnits(first);
+  const scaling = options.scaling === "none"
+    ? gradientScaling(first, sizes ? 100 : Infinity, sizes)
+    : equilibrate(model, first, options.scaling === "all");
+  const enlarged = enlargeSmallFunctions(model, first, scaling);
+  const scaled = enlarged || sizes || options.scaling !== "none" ? new ScaledNlp(model, scaling) : undefined;
   const nlp = scaled ?? model, point = scaled?.scalePoint(first) ?? first;
   const units = scaled?.scaling.variables ?? new Float64Array(n).fill(1), curved = nlp.nonlinearVariables;
   const automatic = curved.reduce((sum, flag) => sum + flag, 0) <= DENSE_VARIABLES ? "dense" : "rolling";
   const H = new Hessian(curved, options.hessian === "automatic" ? automatic : options.hessian, options.memory);
   const subproblem = new Subproblem(nlp, H, options, settings, point), { qp } = subproblem;
-  qp.phases.minors = minors;
+  qp.phases.minors = earlierMinors + minors;
   if (saved) {
     qp.set.state.set(saved.states);
     qp.set.collect();
@@ -91,6 +100,15 @@ function solve({ model, run, options, warmStart }: NlpContext<SparseSqpSettings>
       saved: saveState(qp.set.state, H, units),
     },
   };
+}
+
+/** A step can land where the rows' gradients vanish, so a local "infeasible" has to hold from a nearby point too. */
+function solve(context: NlpContext<SparseSqpSettings>): NlpAnswer<SparseSqpDetails> {
+  const { model, run } = context, answer = solveFrom(model.start, context);
+  if (answer.status !== "infeasible" || run.history.length === 0 || run.limitReached()) return answer;
+  const nearby = nudged(answer.x, model.upper).map((value, j) => Math.max(value, model.lower[j]));
+  const second = solveFrom(nearby, { ...context, warmStart: undefined }, answer.details?.minorIterations);
+  return ["solved", "unbounded", "stopped"].includes(second.status) || model.best ? second : answer;
 }
 
 export const sparseSqp: NlpMethod<SparseSqpOptions, SparseSqpDetails, SparseSqpSettings> = {

@@ -45,7 +45,7 @@ export class Search {
         initialStep,
         reference: value + rounding,
         retreat: 0.1,
-        minStep: 1e-10 * initialStep,
+        minStep: 1e-10 * Math.min(initialStep, this.#relativeStep(point, qp)),
       });
       if (!found.accepted) return 0;
       let { step, merit: reached } = found;
@@ -65,6 +65,11 @@ export class Search {
       } else [this.events, initialStep] = ["d", 0.5 * Math.min(step, 1)];
     }
     return 0;
+  }
+
+  /** The step at which some variable that is not zero has moved by its own size. */
+  #relativeStep({ x }: Point, { p }: SparseQp): number {
+    return x.reduce((least, value, j) => value === 0 ? least : Math.min(least, Math.abs(value / p[j])), Infinity);
   }
 
   /** x + p, exactly on a bound that the QP reached. */

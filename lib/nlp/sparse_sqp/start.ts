@@ -11,8 +11,12 @@ import { SparseQp } from "./qp/solver.ts";
  * Problem PP2 of Gill, Murray and Saunders (2005), section 6.1, solved loosely. If the linear rows cannot be met, x
  * minimises the sum of their violations within the bounds. No function is called.
  */
-export function proximalPoint(nlp: Nlp, settings: QpSettings): { x: Float64Array; status: QpStatus; minors: number } {
-  const { n, pattern, linearRows } = nlp, x = nlp.start.slice(), A = zerosLike(pattern), c = nlp.linearOffsets.slice();
+export function proximalPoint(
+  nlp: Nlp,
+  start: Float64Array,
+  settings: QpSettings,
+): { x: Float64Array; status: QpStatus; minors: number } {
+  const { n, pattern, linearRows } = nlp, x = start.slice(), A = zerosLike(pattern), c = nlp.linearOffsets.slice();
   pattern.values.forEach((value, k) => A.values[k] = linearRows[pattern.rowIndices[k]] ? value : 0);
   addProduct(1, A, x, c);
   const lower = nlp.rowLower.map((bound, i) => linearRows[i] ? bound : -Infinity);

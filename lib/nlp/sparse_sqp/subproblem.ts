@@ -11,6 +11,9 @@ import { SparseQp } from "./qp/solver.ts";
 /** The largest γ, as a multiple of the largest 1 + ‖∇f‖∞ in elastic mode, and whatever the gradient. */
 const MAX_ELASTIC_WEIGHT = 1e10, MAX_GAMMA = 1e40;
 
+/** As a multiple of 1 + ‖x‖∞. */
+const LONGEST_STEP = 1e6;
+
 export class Subproblem {
   readonly qp: SparseQp;
   /** Whether all rows are linear. */
@@ -43,6 +46,7 @@ export class Subproblem {
     const { qp, H } = this;
     this.events = "";
     this.#linearize(point);
+    this.#stiffen(point);
     // The gradient is small near the objective's own minimum, however strongly the objective pulls elsewhere.
     this.#largestGamma = Math.max(this.#largestGamma, Math.min(MAX_ELASTIC_WEIGHT * maxNorm(point.g), MAX_GAMMA));
     for (let mended = false;;) {
@@ -64,6 +68,7 @@ export class Subproblem {
         mended = true;
         this.events += "R";
         H.reset();
+        this.#stiffen(point);
         qp.forgetBasis();
       }
     }
@@ -106,6 +111,14 @@ export class Subproblem {
     else qp.setMatrix(J);
     qp.setBounds(0, x, nlp.lower, nlp.upper);
     qp.setBounds(nlp.n, c, nlp.rowLower, nlp.rowUpper);
+  }
+
+  /** With the identity for H, a steep objective would ask for a step too long for the QP's arithmetic. */
+  #stiffen({ x, g }: Point): void {
+    const { H } = this, curvature = H.reach(g) / (LONGEST_STEP * (1 + H.reach(x)));
+    if (!H.fresh || curvature <= 1) return;
+    H.reset(g.map(() => curvature));
+    H.fresh = true;
   }
 
   #setGamma(gamma: number): void {

@@ -9,6 +9,8 @@ import type { LagrangianHessian, Point } from "../shared/nlp.ts";
 import type { Program } from "./box.ts";
 import type { SqpIpmSettings } from "./options.ts";
 
+const STALE = 1e6;
+
 /** The matrix H + UUᵀ − VVᵀ. */
 export class Curvature {
   readonly H: SparseMatrix;
@@ -60,6 +62,14 @@ export class Curvature {
   forget(): boolean {
     if (this.#bfgs.pairs === 0) return false;
     this.#bfgs.reset();
+    return true;
+  }
+
+  /** Keeps only the latest scale, if the oldest pair dwarfs it. False otherwise. */
+  dropStalePairs(): boolean {
+    const bfgs = this.#bfgs;
+    if (bfgs.pairs === 0 || dot(this.U[0], this.U[0]) < STALE * bfgs.gamma) return false;
+    bfgs.reset(bfgs.gamma);
     return true;
   }
 

@@ -4,12 +4,13 @@ import type { Outcome } from "../../core/status.ts";
 import { maxNorm } from "../../linalg/vector.ts";
 import { type NlpAnswer, type NlpContext, type NlpMethod, undefinedStart } from "../shared/method.ts";
 import type { ScaledNlp } from "../shared/scaling.ts";
+import { nudged } from "../shared/start.ts";
 import { BarrierSchedule } from "./barrier.ts";
 import type { Measure } from "./elastic.ts";
 import { Monitor } from "./monitor.ts";
 import { OPTION_NAMES, readOptions, type SqpIpmOptions, type SqpIpmSettings } from "./options.ts";
 import { Restoration } from "./restoration.ts";
-import { nudged, startingState } from "./start.ts";
+import { startingState } from "./start.ts";
 import type { State } from "./state.ts";
 import { Stepper } from "./stepper.ts";
 
@@ -52,7 +53,7 @@ class Solve {
     this.#schedule = new BarrierSchedule(
       this.#stepper,
       state.mu,
-      context.model.settings.tolerance * nlp.scaling.objective,
+      context.model.settings.tolerance * nlp.objectiveFloor,
     );
     this.#monitor = new Monitor(nlp, state, context.run);
   }

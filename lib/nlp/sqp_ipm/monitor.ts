@@ -49,7 +49,7 @@ export class Monitor {
 
   /** A barrier weight at which each product of gap and multiplier meets the tolerance, and so does their sum. */
   get leastWeight(): number {
-    const each = this.#tolerance * this.nlp.scaling.objective;
+    const each = this.#tolerance * this.nlp.objectiveFloor;
     return 0.01 * Math.min(each, 10 * this.#allowedGap / (this.state.box.count || 1));
   }
 
@@ -88,16 +88,13 @@ export class Monitor {
       this.#escape = this.#point();
       return UNBOUNDED;
     }
-    if (error <= this.#tolerance) {
-      // Far out, as on −log x, slopes sink below the tolerance although doubling x would still gain much.
-      const gain = growth > FAR ? -dot(x, this.state.dualResidual(this.state.current)) : 0;
-      if (!this.passed && gain > 1e-3 * Math.max(this.nlp.scaling.objective, Math.abs(f))) {
-        this.#escape = this.#point();
-        if (++this.#escapes > MAX_ESCAPES) return UNBOUNDED;
-      } else {
-        this.passed = this.#point();
-        if (this.#gap() + Math.abs(gain) <= this.#allowedGap) return { status: "solved", message: "" };
-      }
+    if (this.nlp.model.kkt.escaping && !this.passed) {
+      this.#escape = this.#point();
+      if (++this.#escapes > MAX_ESCAPES) return UNBOUNDED;
+    } else if (error <= this.#tolerance) {
+      const gain = growth > FAR ? dot(x, this.state.dualResidual(this.state.current)) : 0;
+      this.passed = this.#point();
+      if (this.#gap() + Math.abs(gain) <= this.#allowedGap) return { status: "solved", message: "" };
     }
     if (this.passed && ++this.#polishing > POLISHING) return { status: "solved", message: "" };
     if (stop) return stop;
@@ -107,6 +104,8 @@ export class Monitor {
     this.#lowestError = Math.min(this.#lowestError, error);
     this.#lastObjective = f;
     if (this.#stalled < this.state.settings.stallIterations) return undefined;
+    this.#stalled = 0;
+    if (this.nlp.model.sharpenDifferences() && this.nlp.differentiate(this.state.current.point)) return undefined;
     return { status: "breakdown", message: "The iterates stalled; rescale, or loosen the tolerance" };
   }
 
@@ -119,7 +118,7 @@ export class Monitor {
   }
 
   get #allowedGap(): number {
-    return this.#tolerance * Math.max(this.nlp.scaling.objective, Math.abs(this.state.current.point.f));
+    return this.#tolerance * Math.max(this.nlp.objectiveFloor, Math.abs(this.state.current.point.f));
   }
 
   /** To first order, how far the barrier and the violation keep the objective from its optimum. */

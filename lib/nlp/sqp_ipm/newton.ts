@@ -70,7 +70,8 @@ export class NewtonSystem {
       if (error <= ACCURATE) break;
       if (!this.matrix.tighten()) {
         if (error <= USABLE) break;
-        if (!this.#raiseShifts(true)) return false;
+        // Woodbury's formula cancels when old pairs hold far more curvature than is left, which no shift should hide.
+        if (!this.matrix.curvature.dropStalePairs() && !this.#raiseShifts(true)) return false;
       }
       if (!this.#correctInertia()) return false;
     }

@@ -1,20 +1,15 @@
 // The first iterate.
-import { Random } from "../../core/random.ts";
 import type { Model } from "../shared/model.ts";
 import { kktError, type Point } from "../shared/nlp.ts";
 import { gradientScaling, type Multipliers, ScaledNlp } from "../shared/scaling.ts";
+import { nudged } from "../shared/start.ts";
+import { enlargeSmallFunctions, variableUnits } from "../shared/units.ts";
 import { Filter, Penalty } from "./acceptance.ts";
 import { Box } from "./box.ts";
 import type { SqpIpmSettings } from "./options.ts";
 import { State } from "./state.ts";
 
-const COLD_PUSH = 0.01, COLD_WEIGHT = 0.1, NUDGE = 0.01;
-
-/** x moved a little in a fixed direction that has no symmetry, to leave a saddle or a cusp. */
-export function nudged(x: Float64Array): Float64Array {
-  const random = new Random(1);
-  return x.map((value) => value + NUDGE * Math.max(1, Math.abs(value)) * (0.5 + random.uniform()));
-}
+const COLD_PUSH = 0.01, COLD_WEIGHT = 0.1;
 
 /** The start moved off its bounds, by less if the functions are undefined there. */
 function interiorPoint(model: Model, start: Float64Array, push: number, mayNudge = true): Point | undefined {
@@ -48,7 +43,10 @@ export function startingState(
   const mu = settings.barrier ?? (warmStart ? warmWeight(model, warmStart) : COLD_WEIGHT);
   const push = warmStart ? Math.min(COLD_PUSH, mu) : COLD_PUSH, raw = interiorPoint(model, start, push);
   if (!raw) return undefined;
-  const nlp = new ScaledNlp(model, gradientScaling(raw)), { merit, penalty } = settings;
+  const quasiNewton = settings.hessian === "limited-memory" || !model.hessian();
+  const scaling = gradientScaling(raw, 100, quasiNewton ? variableUnits(raw) : undefined);
+  enlargeSmallFunctions(model, raw, scaling);
+  const nlp = new ScaledNlp(model, scaling), { merit, penalty } = settings;
   const state = new State(
     nlp,
     settings,
@@ -57,7 +55,7 @@ export function startingState(
   const { box, current } = state, { n } = model, margin = Math.min(1e-8, 0.01 * model.settings.tolerance);
   state.mu = mu;
   state.precision += 2 * model.noise;
-  box.relaxRows((i) => i < model.firstSafeRow ? margin * nlp.scaling.rows[i] : 0);
+  box.relaxRows((i) => i < model.firstSafeRow ? margin * nlp.scaling.rows[i] * model.kkt.units[i + 1] : 0);
   nlp.scalePoint(raw, current.point);
   current.w.set(current.point.c, n);
   box.push(current.w, push);

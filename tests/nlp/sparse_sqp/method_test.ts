@@ -176,8 +176,8 @@ Deno.test("with linear rows alone, steps may exceed 1 and the basis is kept", ()
 
 Deno.test("the pitfalls of nonlinear programming", () => {
   const stuck = solve({ variables: ["x", "y"], minimize: "x^2 + y^2", subjectTo: ["x y == 4"] });
-  assertEquals(stuck.status, "infeasible");
-  assertStringIncludes(stuck.message, "violated by 4");
+  assertEquals(stuck.status, "solved");
+  assertAlmostEquals(stuck.objective, 8, 1e-5);
   const boxed = solve({ variables: { x: { start: 2.5, lower: 2, upper: 3 } }, minimize: "exp(x) - x" });
   assertNear([boxed.x[0], boxed.objective, boxed.z[0]], [2, Math.E ** 2 - 2, 1 - Math.E ** 2], 1e-12);
   const root = (x: number) => solve({ variables: { x }, minimize: "x - 2 sqrt(x)" });
