@@ -68,10 +68,14 @@ export class NewtonSystem {
       for (let i = 0; i < m; i++) rhs[n + i] = force[n + i] * this.#compliance(n + i) - r[i];
       const error = this.matrix.solve(rhs, solution);
       if (error <= ACCURATE) break;
+      // Woodbury's formula cancels when old pairs hold far more curvature than is left, which no shift should hide.
+      if (this.matrix.curvature.dropStalePairs()) {
+        if (this.#correctInertia()) continue;
+        return false;
+      }
       if (!this.matrix.tighten()) {
         if (error <= USABLE) break;
-        // Woodbury's formula cancels when old pairs hold far more curvature than is left, which no shift should hide.
-        if (!this.matrix.curvature.dropStalePairs() && !this.#raiseShifts(true)) return false;
+        if (!this.#raiseShifts(true)) return false;
       }
       if (!this.#correctInertia()) return false;
     }
