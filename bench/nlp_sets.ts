@@ -49,7 +49,7 @@ export async function* compareOnNlpSet(
     const confirmed = solved && checkedKktError(problem, result) <= 1e-5;
     checked += +confirmed;
     refuted += +(solved && !confirmed);
-    if (!confirmed) console.error(`${name}: ${result.status}, not confirmed`);
+    if (!confirmed) console.log(`${name}: ${result.status}, not confirmed`);
     row.costate = { ...result, solved, listed: reachesBest(problem, result.x, best) };
     for (const [peer, solve] of Object.entries(peers)) {
       const sample = await solve(problem);

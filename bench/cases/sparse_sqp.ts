@@ -1,4 +1,4 @@
-// The method "sparse-sqp" alone on the public sets, with a short time limit. Misses go to the standard error stream.
+// The method "sparse-sqp" alone on the public sets, with a short time limit. It prints its misses.
 import { solveNlp } from "../../lib/nlp/mod.ts";
 import { checkedKktError } from "../../tests/nlp/support/extrapolated_kkt.ts";
 import { nlCases, reachesBest } from "../../tests/nlp/support/sets.ts";
@@ -13,7 +13,7 @@ export default async function* (): AsyncGenerator<Figure> {
     for (const { name, best, load } of cases) {
       const problem = await load(), result = solveNlp(problem, { method: "sparse-sqp", timeLimit: 3, progress: false });
       listed += +reachesBest(problem, result.x, best);
-      if (result.status !== "solved") console.error(`${name}: ${result.status}`);
+      if (result.status !== "solved") console.log(`${name}: ${result.status}`);
       else if (checkedKktError(problem, result) <= 1e-5) checked++;
       else refuted++;
     }

@@ -1,6 +1,6 @@
 // Problems as users write them, with answers in closed form: by default and by each large-scale method, from formulas
 // and from bare functions.
-import { assert, assertAlmostEquals, assertEquals, assertMatch } from "@std/assert";
+import { assert, assertAlmostEquals, assertEquals, assertMatch, assertThrows } from "@std/assert";
 import fc from "fast-check";
 import { type FormulaNlp, type NlpResult, solveNlp, toFunctionNlp } from "../../lib/nlp/mod.ts";
 import { dataTest } from "../support/data.ts";
@@ -108,6 +108,11 @@ Deno.test("solved by differences means that the true slope is small, on whatever
     assertEquals(status, "solved");
     assertAlmostEquals(Math.expm1(rate * (x - 1)), 0, 2e-6);
   }));
+});
+
+Deno.test("a large problem without a sparse Jacobian is refused before memory runs out", () => {
+  const problem = { start: new Float64Array(20000), constraints: (x: Float64Array) => x, rowUpper: 1 };
+  assertThrows(() => solveNlp(problem), RangeError, "jacobian must be given and return a SparseMatrix");
 });
 
 dataTest("given values only, no success on the small problems is refuted", "hock-schittkowski", async (folder) => {

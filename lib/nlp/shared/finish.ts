@@ -36,7 +36,7 @@ function measure(model: Model, point: Point, y: Float64Array, z: Float64Array): 
   let residuals = kkt.residuals(point, y, z, NOISE_MARGIN);
   if (kkt.escaping) return { point, residuals, doubt: ESCAPING };
   if (!audit || earnedStatus(kktError(residuals), tolerance) === "breakdown") return { point, residuals };
-  if (!audit.covers(point.x, 0) && audit.run(point, kkt.y) && model.differentiate(point)) {
+  if (!audit.wasOf(point.x, kkt.y) && audit.run(point, kkt.y) && model.differentiate(point)) {
     residuals = kkt.residuals(point, y, z, NOISE_MARGIN);
   }
   residuals.stationarity = Math.max(residuals.stationarity, audit.error);

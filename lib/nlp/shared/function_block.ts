@@ -37,6 +37,8 @@ function equal(a: Int32Array, b: Int32Array): boolean {
 
 /** A derivative with no more entries than this is stored in full, so that its pattern is free to change. */
 const SMALL_MATRIX = 2500;
+/** The methods keep several copies of a derivative, so a full one with more entries would exhaust the memory. */
+const LARGEST_FULL_MATRIX = 5e7;
 
 /** Reads the matrices that one function of the user's returns into a fixed pattern. */
 export class ReturnedMatrix {
@@ -51,6 +53,11 @@ export class ReturnedMatrix {
     first?: () => unknown,
   ) {
     const sample = first && rows * cols > SMALL_MATRIX ? this.#convert(first()) : undefined;
+    if (!(sample instanceof SparseMatrix) && rows * cols > LARGEST_FULL_MATRIX) {
+      throw check.rangeError(
+        `${name} must be given and return a SparseMatrix: a full ${rows} × ${cols} matrix is too large`,
+      );
+    }
     this.pattern = sample instanceof SparseMatrix
       ? zerosLike(new SparseMatrix(rows, cols, sample.columnStarts.slice(), sample.rowIndices.slice(), sample.values))
       : fullPattern(rows, cols);

@@ -239,7 +239,7 @@ export class Model implements Nlp {
     const { audit } = this, point = this.#judged;
     this.#judged = undefined;
     if (this.leaveForwardDifferences()) return true;
-    return !!audit && !!point && !audit.covers(point.x, 1) && audit.run(point, this.kkt.y);
+    return !!audit && !!point && !audit.covers(point.x) && audit.run(point, this.kkt.y);
   }
 
   /** False if none were in use. */

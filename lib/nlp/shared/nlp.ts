@@ -33,7 +33,7 @@ export class Point {
   }
 }
 
-/** The errors in the optimality conditions, on the user's own data. docs/nlp.md defines them. */
+/** The errors in the optimality conditions, on the user's own data. See docs/nonlinear-programs.md. */
 export type KktResiduals = { feasibility: number; stationarity: number; complementarity: number };
 
 /** The largest residual; NaN if any is. */

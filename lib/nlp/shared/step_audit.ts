@@ -29,7 +29,7 @@ export class StepAudit {
   readonly #differences: Differences;
   readonly #centre: Float64Array;
   readonly #column: Float64Array;
-  #audited: Float64Array | undefined;
+  #audited: { x: Float64Array; y: Float64Array } | undefined;
   #changes = 0;
 
   /** `sample` writes the entries of (f, c) that lack derivatives. */
@@ -43,12 +43,18 @@ export class StepAudit {
     [this.error, this.#changes, this.#audited] = [0, 0, undefined];
   }
 
-  /** Whether x is within `share` of a step of the point that was last audited. */
-  covers(x: Float64Array, share: number): boolean {
+  /** Whether the last audit was of exactly this answer, so that `error` holds for it. */
+  wasOf(x: Float64Array, y: Float64Array): boolean {
+    const last = this.#audited;
+    return !!last && last.x.every((value, j) => value === x[j]) && last.y.every((value, i) => value === y[i]);
+  }
+
+  /** Whether x is within a step of the point that was last audited. */
+  covers(x: Float64Array): boolean {
     const { scheme = "central", step = relativeStep(scheme), stepFactors } = this.model.differences;
-    return this.#audited?.every((value, j) => {
+    return this.#audited?.x.every((value, j) => {
       const size = Math.max(Math.abs(value), this.#typicalSize(j));
-      return Math.abs(x[j] - value) <= share * step * size * (stepFactors?.[j] ?? 1);
+      return Math.abs(x[j] - value) <= step * size * (stepFactors?.[j] ?? 1);
     }) ?? false;
   }
 
@@ -92,7 +98,7 @@ export class StepAudit {
       afterBatch?.();
     }
 
-    this.#audited = point.x.slice();
+    this.#audited = { x: point.x.slice(), y: y.slice() };
     this.error = 0;
     for (const { j, error } of findings) {
       // On a bound it is enough to be sure that the slope pushes outwards.

@@ -30,7 +30,7 @@ export interface SparseSqpOptions {
   maxMinorIterations?: number;
   /** Partial pricing: the QP scans one of this many sections of the variables at a time. @default {1} */
   pricingSections?: number;
-  /** Equilibrates the linear rows and the linear variables, or all rows and variables. @default {"none"} */
+  /** Equilibrates the linear rows and the linear variables, or all. Extreme units are mended in any case. @default {"none"} */
   scaling?: "none" | "linear" | "all";
   /**
    * Compares the given derivatives with differences at the first point, along one direction or entry by entry. The
