@@ -229,4 +229,4 @@ claims([
 // and bounds, so optima can be compared but iterates cannot. Our default is not its flexible penalty function but the
 // filter of Wächter and Biegler (2006), with their restoration phase. In examples 7 and 8 the bound on the state holds in
 // the interior only, which is what matches Table 1. Table 2 needs the public Hock-Schittkowski files:
-// `docs/nonlinear-programs.md` gives our rates on 235 of its 306 problems.
+// `docs/sqp-ipm.md` gives our rates on 235 of its 306 problems.
