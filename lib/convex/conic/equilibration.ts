@@ -1,5 +1,17 @@
 // Scaling by powers of two, which changes no digit of the data and is undone exactly.
 import { SparseMatrix } from "../../linalg/sparse/matrix.ts";
+import { maxNorm } from "../../linalg/vector.ts";
+import {
+  balanceColumns,
+  type Extremes,
+  extremesOf,
+  type Groups,
+  largestEntries,
+  linkedGroups,
+  NOISE,
+  powerOfTwo,
+  rowGroups,
+} from "./balancing.ts";
 import type { Conic } from "./problem.ts";
 
 /** The scaled problem has the data γ·DHD, γ·Dc, EAD and E b, and the solution D⁻¹x, E s and γ·E⁻¹y. */
@@ -15,140 +27,129 @@ export interface Scaling {
 }
 
 const GEOMETRIC_PASSES = 4;
+/** Column scales that span this much are put to a test, which they fail by scattering b and c by this many more bits. */
+const WIDE_SPAN = 1e6, NEEDLESS_SCATTER = 3;
+/** A part of the problem that shares no variable with the rest gets its own unit if it is this much larger. */
+const APART = 100;
 /** A slack this many times the typical right-hand side would dominate the starting point. */
 const HUGE = 1e4;
 
-const bits = new DataView(new ArrayBuffer(8));
+/** In the caller's units, a bound from here up may stand for infinity, and one from here down for zero. */
+const FAR_BOUND = 1e9, NEAR_BOUND = 1e-9;
 
-/** A power of two within a factor √2 of a positive number, and 1 for any other. */
-function powerOfTwo(value: number): number {
-  if (!(value > 1e-300 && value < 1e300)) return 1;
-  bits.setFloat64(0, value * Math.SQRT2);
-  bits.setUint32(0, bits.getUint32(0) & 0x7ff00000);
-  bits.setUint32(4, 0);
-  return bits.getFloat64(0);
-}
-
-/** Rows that must share a scale form a group. */
-interface Groups {
-  count: number;
-  ofRow: Int32Array;
-}
-
-function rowGroups({ b, blocks }: Conic): Groups {
-  const ofRow = new Int32Array(b.length);
-  let count = 0;
-  for (const { kind, start, size } of blocks) {
-    if (kind !== "zero" && kind !== "nonnegative") ofRow.fill(count++, start, start + size);
-    else for (let i = start; i < start + size; i++) ofRow[i] = count++;
-  }
-  return { count, ofRow };
-}
-
-/** For each column and each group that it has entries in, the least and the greatest of their sizes. */
-interface Extremes {
-  starts: Int32Array;
-  groups: Int32Array;
-  least: Float64Array;
-  most: Float64Array;
-  /** The number of entries in each group. */
-  counts: Int32Array;
-}
-
-/** The roots of H's diagonal count as one more group, the last. */
-function extremesOf({ H, A: { cols, columnStarts, rowIndices, values } }: Conic, { count, ofRow }: Groups): Extremes {
-  const room = Math.min(values.length + cols, (count + 1) * cols), counts = new Int32Array(count + 1);
-  const starts = new Int32Array(cols + 1), groups = new Int32Array(room);
-  const least = new Float64Array(room), most = new Float64Array(room);
-  for (let j = 0, last = -1; j < cols; starts[++j] = last + 1) {
-    const root = H.values.length > 0 ? Math.sqrt(Math.abs(H.get(j, j))) : 0;
-    for (let k = columnStarts[j], end = columnStarts[j + 1]; k <= end; k++) {
-      const group = k < end ? ofRow[rowIndices[k]] : count, size = k < end ? Math.abs(values[k]) : root;
-      if (size === 0) continue;
-      if (k < end) counts[group]++;
-      if (last < starts[j] || groups[last] !== group) groups[++last] = group, least[last] = size;
-      if (size < least[last]) least[last] = size;
-      if (size > most[last]) most[last] = size;
-    }
-  }
-  return { starts, groups, least, most, counts };
-}
-
-/**
- * Column scales that bring the entries of A near 1, by geometric means of the extremes of each row and column. Bounds
- * say nothing of a column's scale and are left out.
- */
-function balanceColumns({ starts, groups, least, most, counts }: Extremes): Float64Array {
-  const n = starts.length - 1, m = counts.length, columns = new Float64Array(n).fill(1);
-  const lows = new Float64Array(m), highs = new Float64Array(m), rows = new Float64Array(m);
-  for (let pass = 0; pass <= GEOMETRIC_PASSES; pass++) {
-    lows.fill(Infinity);
-    highs.fill(0);
-    for (let j = 0; j < n; j++) {
-      for (let k = starts[j]; k < starts[j + 1]; k++) {
-        const i = groups[k], low = least[k] * columns[j], high = most[k] * columns[j];
-        if (high > highs[i]) highs[i] = high;
-        if (low < lows[i] && low > 0) lows[i] = low;
-      }
-    }
-    const last = pass === GEOMETRIC_PASSES;
-    for (let i = 0; i < m; i++) {
-      rows[i] = highs[i] === 0 || counts[i] === 1 ? 0 : 1 / (last ? highs[i] : middle(lows[i], highs[i]));
-    }
-    for (let j = 0; j < n; j++) {
-      let low = Infinity, high = 0;
-      for (let k = starts[j]; k < starts[j + 1]; k++) {
-        const row = rows[groups[k]];
-        if (most[k] * row > high) high = most[k] * row;
-        if (least[k] * row < low && least[k] * row > 0) low = least[k] * row;
-      }
-      if (high > 0) columns[j] = 1 / (last ? high : middle(low, high));
-    }
-  }
-  return columns.map(powerOfTwo);
-}
-
-/** The geometric mean of two extremes, with an entry that looks like rounding noise raised first. */
-function middle(least: number, most: number): number {
-  return Math.sqrt(Math.max(least, 1e-10 * most)) * Math.sqrt(most);
+/** Data cannot always tell their own scale. These are the ways to read them. */
+export interface Reading {
+  /** Whether a loose inequality with a huge right-hand side is taken to be inactive. @default {true} */
+  dampHugeBounds?: boolean;
+  /** Whether the largest data set the scale in place of the typical ones, as if all that is tiny were zero. */
+  coarse?: boolean;
 }
 
 /** The median of the positive numbers among these, or 0. */
-function median(sizes: Float64Array | number[]): number {
-  const positive = Float64Array.from(sizes.filter((size) => size > 0)).sort();
+function median(sizes: number[]): number {
+  const positive = new Float64Array(sizes.filter((size) => size > 0)).sort();
   return positive.length === 0 ? 0 : positive[(positive.length - 1) >> 1];
 }
 
-/** Scales that bring the entries of A, and typical entries of b and of the objective's gradient, near 1. */
-export function equilibrate(problem: Conic, { dampHugeBounds = true } = {}): Scaling {
-  const { H, c, b, blocks } = problem, groups = rowGroups(problem), { ofRow } = groups;
-  const extremes = extremesOf(problem, groups), columns = balanceColumns(extremes);
-  const largest = new Float64Array(groups.count + 1);
-  for (let j = 0; j < c.length; j++) {
-    for (let k = extremes.starts[j]; k < extremes.starts[j + 1]; k++) {
-      const group = extremes.groups[k];
-      largest[group] = Math.max(largest[group], extremes.most[k] * columns[j]);
-    }
+/** The size of x that the right-hand sides suggest, or 0. `scales` is 0 for a group with no entries. */
+function sizeOfSolution({ b, blocks }: Conic, { ofRow }: Groups, scales: Float64Array, reading: Reading): number {
+  const { dampHugeBounds = true, coarse = false } = reading;
+  let widest = 0;
+  for (let i = 0; i < b.length; i++) {
+    if (b[i] < FAR_BOUND && scales[ofRow[i]] > 0) widest = Math.max(widest, Math.abs(b[i]));
   }
-  const scales = largest.map((size) => powerOfTwo(1 / size));
-
-  // An inequality that holds at the origin may be arbitrarily loose, so the other rows are asked first for the size of x.
+  const noise = Math.min(NEAR_BOUND, NEAR_BOUND * widest);
+  // An inequality that holds at the origin may be arbitrarily loose, so the other rows are asked first.
   const firmSizes: number[] = [], allSizes: number[] = [];
   for (const { kind, start, size } of blocks) {
     for (let i = start; i < start + size; i++) {
-      if (b[i] === 0 || largest[ofRow[i]] === 0) continue;
+      if (Math.abs(b[i]) <= noise) continue;
       const loose = kind === "nonnegative" && b[i] > 0, scaled = Math.abs(b[i]) * scales[ofRow[i]];
       if (!loose) firmSizes.push(scaled);
-      if (!(loose && dampHugeBounds && b[i] >= 1e9)) allSizes.push(scaled);
+      if (!(loose && dampHugeBounds && b[i] >= FAR_BOUND)) allSizes.push(scaled);
     }
   }
+  if (coarse) return maxNorm(new Float64Array(allSizes));
   const firm = median(firmSizes), all = median(allSizes);
-  const unit = powerOfTwo(firm > 0 && dampHugeBounds ? Math.min(all, HUGE * firm) : all);
+  return firm > 0 && dampHugeBounds ? Math.min(all, HUGE * firm) : all;
+}
+
+/**
+ * How far the cost alone would move x against the curvature, up to 1 in the caller's units. Equations with a tiny
+ * right-hand side do not make x tiny, since it can move in their null space.
+ */
+function freeDistance({ H, c }: Conic, columns: Float64Array): number {
+  return median(Array.from(c, (cj, j) => H.get(j, j) > 0 ? Math.min(1, Math.abs(cj) / H.get(j, j)) / columns[j] : 0));
+}
+
+/** How far the nonzero entries of the scaled c and b typically lie from their medians, in bits. */
+function scatter({ b, c }: Conic, { ofRow }: Groups, extremes: Extremes, columns: Float64Array): number {
+  const largest = largestEntries(extremes, columns);
+  const slopes = Array.from(c, (cj, j) => Math.abs(cj) * columns[j]);
+  const sides = Array.from(b, (bi, i) => bi < FAR_BOUND ? Math.abs(bi) / largest[ofRow[i]] : 0);
+  const distances = [slopes, sides].flatMap((all) => {
+    const sizes = all.filter((size) => size > 0 && size < Infinity), middle = median(sizes);
+    return sizes.map((size) => Math.abs(Math.log2(size / middle)));
+  });
+  return distances.reduce((sum, distance) => sum + distance, 0) / (distances.length || 1);
+}
+
+/**
+ * Geometric means undo a change of units. They also flatten entries that decay along a band, as the powers of a stable
+ * system do, with scales that grow without bound and that b and c then contradict.
+ */
+function chooseColumns(problem: Conic, groups: Groups, extremes: Extremes): Float64Array {
+  const geometric = balanceColumns(extremes, GEOMETRIC_PASSES), widest = maxNorm(geometric);
+  if (geometric.every((scale) => scale * WIDE_SPAN > widest)) return geometric;
+  const plain = balanceColumns(extremes, 0);
+  const excess = scatter(problem, groups, extremes, geometric) - scatter(problem, groups, extremes, plain);
+  return excess > NEEDLESS_SCATTER ? plain : geometric;
+}
+
+/** Nothing in the matrices relates the sizes of unlinked parts. Shrinks those that b forces far beyond the unit. */
+function shrinkDistantParts(
+  { b, blocks }: Conic,
+  { ofRow }: Groups,
+  extremes: Extremes,
+  unit: number,
+  { columns, scales }: Record<"columns" | "scales", Float64Array>,
+): void {
+  const parts = linkedGroups(extremes), sizes = new Map<number, number[]>();
+  for (const { kind, start, size } of blocks) {
+    for (let i = start; i < start + size; i++) {
+      if (b[i] === 0 || (kind === "nonnegative" && b[i] > 0)) continue;
+      const part = parts[ofRow[i]];
+      if (!sizes.has(part)) sizes.set(part, []);
+      sizes.get(part)!.push(Math.abs(b[i]) * scales[ofRow[i]] / unit);
+    }
+  }
+  const factors = new Float64Array(parts.length).fill(1), { starts, groups } = extremes;
+  for (const [part, list] of sizes) {
+    if (list.some((size) => size > APART) && median(list) > APART) factors[part] = powerOfTwo(median(list));
+  }
+  for (let j = 0; j < columns.length; j++) {
+    if (starts[j] < starts[j + 1]) columns[j] *= factors[parts[groups[starts[j]]]];
+  }
+  for (let group = 0; group < scales.length; group++) scales[group] /= factors[parts[group]];
+}
+
+/** Scales that bring the entries of A, and typical entries of b and of the objective's gradient, near 1. */
+export function equilibrate(problem: Conic, reading: Reading = {}): Scaling {
+  const { H, c, b, blocks } = problem, { dampHugeBounds = true, coarse = false } = reading;
+  const groups = rowGroups(problem), { ofRow } = groups;
+  const extremes = extremesOf(problem, groups, coarse);
+  const columns = coarse ? balanceColumns(extremes, 0) : chooseColumns(problem, groups, extremes);
+  const scales = largestEntries(extremes, columns).map((size) => size > 0 ? powerOfTwo(1 / size) : 0);
+  const unconfined = coarse || blocks.every(({ kind }) => kind === "zero");
+  const unit = powerOfTwo(
+    Math.max(sizeOfSolution(problem, groups, scales, reading), unconfined ? freeDistance(problem, columns) : 0),
+  );
+  shrinkDistantParts(problem, groups, extremes, unit, { columns, scales });
   const rows = new Float64Array(b.length), damping = new Float64Array(b.length).fill(1);
   for (const { kind, start, size } of blocks) {
     const width = kind === "zero" || kind === "nonnegative" ? 1 : size;
     for (let i = start; i < start + size; i += width) {
-      const row = largest[ofRow[i]] > 0 ? scales[ofRow[i]] / unit : powerOfTwo(1 / Math.abs(b[i]));
+      const row = scales[ofRow[i]] / unit || powerOfTwo(1 / Math.max(Math.abs(b[i]), coarse ? 1 : 0));
       if (dampHugeBounds && kind === "nonnegative" && b[i] * row > HUGE) damping[i] = powerOfTwo(1 / (b[i] * row));
       if (width === 1) rows[i] = row * damping[i];
       else rows.fill(row, i, i + width);
@@ -157,7 +158,8 @@ export function equilibrate(problem: Conic, { dampHugeBounds = true } = {}): Sca
   for (let j = 0; j < c.length; j++) columns[j] *= unit;
   const curved = H.values.length > 0;
   const slopes = c.map((cj, j) => Math.max(Math.abs(cj), curved ? H.get(j, j) * columns[j] : 0) * columns[j]);
-  return { columns, rows, cost: powerOfTwo(1 / median(slopes)), damping };
+  const steepest = maxNorm(slopes), slope = coarse ? steepest : median([...slopes].filter((s) => s > NOISE * steepest));
+  return { columns, rows, cost: powerOfTwo(1 / slope), damping };
 }
 
 function scaleMatrix(M: SparseMatrix, left: Float64Array, right: Float64Array, factor: number): SparseMatrix {

@@ -1,6 +1,7 @@
 // Scales a conic program, runs the interior-point loop on it and undoes the scaling.
 import type { Run } from "../../core/run.ts";
 import type { Outcome } from "../../core/status.ts";
+import { forEachEntry } from "../../linalg/sparse/build.ts";
 import { scale } from "../../linalg/vector.ts";
 import type { Cone } from "../interior/cone.ts";
 import { InteriorPoint } from "../interior/loop.ts";
@@ -11,7 +12,7 @@ import { ZeroCone } from "../interior/zero_cone.ts";
 import { SemidefiniteCone } from "../semidefinite/cone.ts";
 import { SchurNewtonSystem } from "../semidefinite/newton_system.ts";
 import { tuneSemidefiniteStep } from "../semidefinite/tuning.ts";
-import { applyScaling, equilibrate } from "./equilibration.ts";
+import { applyScaling, equilibrate, type Reading } from "./equilibration.ts";
 import { ConicJudge, FAIR_PROOF, SURE_PROOF } from "./judge.ts";
 import type { ConeBlock, Conic } from "./problem.ts";
 import { SparseNewtonSystem } from "./sparse_system.ts";
@@ -34,15 +35,15 @@ export interface ConicSolution {
 export const CONVEX_DEFAULTS = { tolerance: 1e-8, maxIterations: 400 };
 
 /** How one run of the loop is set up. */
-interface Attempt {
+interface Attempt extends Reading {
   homogeneous: boolean;
-  dampHugeBounds: boolean;
 }
 
 /** The plain iteration is the fastest on polyhedra, but can stick to a curved boundary. */
 const PLAIN: Attempt = { homogeneous: false, dampHugeBounds: true };
 const EMBEDDED: Attempt = { homogeneous: true, dampHugeBounds: true };
 const UNDAMPED: Attempt = { homogeneous: true, dampHugeBounds: false };
+const COARSE: Attempt = { homogeneous: true, coarse: true };
 
 /** The plain iteration sharpens a certificate slowly, so it hands over to the embedding at this error. */
 const HINT_OF_PROOF = 1e-5;
@@ -65,6 +66,21 @@ function interrupted({ outcome: { status } }: ConicSolution): boolean {
   return status === "iteration-limit" || status === "time-limit" || status === "stopped";
 }
 
+/** Whether a point could break the constraints that y combines by less than the tolerance, in the caller's units. */
+function narrow(y: Float64Array, tolerance: number): boolean {
+  return y.reduce((sum, entry) => sum + Math.abs(entry), 0) * tolerance > 1;
+}
+
+/** Whether the contradiction yᵀA·x ≤ −1 is lost at x, in the error of Aᵀy = 0 and the rounding of its terms. */
+function escapes({ A }: Conic, y: Float64Array, x: Float64Array): boolean {
+  let sum = 0, terms = 0;
+  forEachEntry(A, (i, j, value) => {
+    sum += y[i] * value * x[j];
+    terms += Math.abs(y[i] * value * x[j]);
+  });
+  return Math.abs(sum) + SURE_PROOF * terms > 0.1;
+}
+
 /** Solves checked conic programs. The ordering and the workspace are kept for as long as the structure stays the same. */
 export class ConicSolver {
   /** How many times a structure has been analysed. */
@@ -73,14 +89,22 @@ export class ConicSolver {
 
   /** `constant` is added to the objective in the history, and bears on the scale of the gap. */
   solve(problem: Conic, run: Run<InteriorPointRow>, constant = 0): ConicSolution {
+    const found = this.#search(problem, run, constant);
+    if (found.outcome.status !== "infeasible" || !narrow(found.certificate!, run.settings.tolerance)) return found;
+    // Tiny right-hand sides suggest a tiny x, and the certificate may rule out no other.
+    const second = this.#attempt(problem, run, constant, COARSE);
+    return second.outcome.status === "solved" && escapes(problem, found.certificate!, second.x) ? second : found;
+  }
+
+  #search(problem: Conic, run: Run<InteriorPointRow>, constant: number): ConicSolution {
     // On semidefinite cones the embedding is the steadier of the two, and the other is only for a breakdown.
     const semidefinite = problem.blocks.some(({ kind }) => kind === "semidefinite");
     const curved = problem.blocks.some(({ kind }) => kind === "secondOrder");
     const [first, ...others] = semidefinite
-      ? [EMBEDDED, PLAIN]
+      ? [EMBEDDED, PLAIN, COARSE]
       : curved
-      ? [EMBEDDED, PLAIN, UNDAMPED]
-      : [PLAIN, EMBEDDED, UNDAMPED];
+      ? [EMBEDDED, PLAIN, COARSE, UNDAMPED]
+      : [PLAIN, EMBEDDED, COARSE, UNDAMPED];
     let best = this.#attempt(problem, run, constant, first), last = best;
     if (best.outcome.status === "breakdown" || best.outcome.status === "unbounded") {
       const verdict = this.#seekCertificate(problem, run, best);

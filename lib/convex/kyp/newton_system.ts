@@ -24,10 +24,13 @@ interface Eliminated {
   cone: SemidefiniteCone;
   space: NullSpace;
   G: Matrix;
+  /** RRᵀ, as of the last factorisation. */
+  W: Matrix;
 }
 
-function weighed(cone: SemidefiniteCone, Z: Matrix): Matrix {
-  return congruence(cone.R, congruence(cone.R, Z), true);
+/** W·Z·W, through the factors of W once it is ill-conditioned. */
+function weighed({ cone, W }: Eliminated, Z: Matrix): Matrix {
+  return cone.mild ? congruence(W, Z) : congruence(cone.R, congruence(cone.R, Z), true);
 }
 
 function unweighed(cone: SemidefiniteCone, S: Matrix): Matrix {
@@ -52,7 +55,7 @@ export class KypNewtonSystem implements NewtonSystem {
     ({ c: this.c, b: this.b } = form);
     form.data.blocks.forEach((block, k) => {
       const cone = form.cones[k], space = spaces[k];
-      if (block.A.rows > 0) this.#eliminated.push({ k, block, cone, space, G: couplings[k] });
+      if (block.A.rows > 0) this.#eliminated.push({ k, block, cone, space, G: couplings[k], W: cone.R });
       else this.#ordinary.push({ block, cone });
     });
   }
@@ -75,7 +78,7 @@ export class KypNewtonSystem implements NewtonSystem {
       });
     }
     const H = this.#eliminated.map((part) => {
-      const W = multiply(part.cone.R, part.cone.R, "NT"), renewed = this.renew?.(part.block, W);
+      const W = part.W = multiply(part.cone.R, part.cone.R, "NT"), renewed = this.renew?.(part.block, W);
       if (renewed) [part.space, part.G] = [renewed, coupling(renewed, part.block)];
       return part.space.gram(W);
     });
@@ -97,15 +100,16 @@ export class KypNewtonSystem implements NewtonSystem {
       addTraces(-1, block, Z0, r);
       return Z0;
     });
-    const right = this.#eliminated.map(({ cone, space }, l) =>
-      space.adjoint(cone.matrixOf(y).minus(weighed(cone, offsets[l])))
+    const right = this.#eliminated.map((part, l) =>
+      part.space.adjoint(part.cone.matrixOf(y).minus(weighed(part, offsets[l])))
     );
 
     const { u, x } = this.#factors.solve(right, r);
     v.set(x);
-    this.#eliminated.forEach(({ k, block, cone, space }, l) => {
+    this.#eliminated.forEach((part, l) => {
+      const { k, block, cone, space } = part;
       const Z = space.span(u[l]).plus(offsets[l]), rest = cone.matrixOf(y).minus(combination(block, x));
-      form.write(v, k, space.preimage(rest.minus(weighed(cone, Z))));
+      form.write(v, k, space.preimage(rest.minus(weighed(part, Z))));
       y.set(Z.data, cone.start);
     });
     for (const { block, cone } of this.#ordinary) {

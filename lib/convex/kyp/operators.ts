@@ -23,8 +23,8 @@ export function padded(X: Matrix, order: number): Matrix {
 
 /** X + Xᵀ. */
 export function plusTranspose(X: Matrix): Matrix {
-  const S = X.transpose();
-  axpy(1, X.data, S.data);
+  const { rows: n, data: x } = X, S = new Matrix(n, n), s = S.data;
+  for (let j = 0; j < n; j++) for (let i = j; i < n; i++) s[i + j * n] = s[j + i * n] = x[i + j * n] + x[j + i * n];
   return S;
 }
 

@@ -72,6 +72,8 @@ const AFFORDABLE = 30;
 
 /** The factors of a reduced system, by the safer method where that is affordable and the cheaper one elsewhere. */
 export class ReducedFactors {
+  /** The error that the last check found in an unrefined solve with these factors. */
+  measuredError = Infinity;
   #system: ReducedSystem | undefined;
   #solver: ReducedSolver | undefined;
   #pivoted = false;
@@ -80,6 +82,7 @@ export class ReducedFactors {
     const orders = [...system.H, system.C].map(({ rows }) => rows), total = orders.reduce((sum, order) => sum + order);
     this.#system = system;
     this.#pivoted = false;
+    this.measuredError = Infinity;
     const affordable = total <= 100 || total ** 3 <= AFFORDABLE * orders.reduce((sum, order) => sum + order ** 3, 0);
     this.#solver = affordable ? undefined : factorByBlocks(system);
     return this.#solver !== undefined || this.usePivoting();
@@ -89,6 +92,7 @@ export class ReducedFactors {
   usePivoting(): boolean {
     if (this.#pivoted) return false;
     this.#pivoted = true;
+    this.measuredError = Infinity;
     const solver = factorWhole(this.#system!);
     this.#solver = solver ?? this.#solver;
     return solver !== undefined;

@@ -9,6 +9,9 @@ const MOST_CORRECTIONS = 6;
 /** Relative errors in a step that are harmless to the predictor and to the corrector, and one that spoils any step. */
 const ROUGH = 1e-5, FINE = 1e-9, HARMFUL = 1e-3;
 
+/** Solves with the same factors err alike, so one that beats the aim by this factor vouches for the others. */
+const MARGIN = 10;
+
 /** The norm of a slack in the scaled space, where the iterate is a multiple of the identity, give or take. */
 function scaledNorm(cones: readonly SemidefiniteCone[], v: Float64Array): number {
   return norm(Float64Array.from(cones, (cone) => congruence(cone.inverseR, cone.matrixOf(v)).norm()));
@@ -27,6 +30,8 @@ export function refine(
   y: Float64Array,
   rough: boolean,
 ): void {
+  const aim = rough ? ROUGH : FINE;
+  if (MARGIN * factors.measuredError <= aim) return solveOnce(x, y);
   const rightX = x.slice(), rightY = y.slice(), image = new Float64Array(y.length);
   const dx = x.slice(), dy = y.slice(), trialX = new Float64Array(x.length), trialY = new Float64Array(y.length);
   const size = scaledNorm(cones, y);
@@ -44,13 +49,14 @@ export function refine(
 
     const dualError = maxNorm(dx) / Math.max(maxNorm(system.c), maxNorm(rightX), maxNorm(trialY), Number.MIN_VALUE);
     const error = Math.max(scaledNorm(cones, dy) / size, dualError * 1e3);
+    if (pass === 0) factors.measuredError = error;
     if (pass === 0 || error < least) {
       x.set(trialX);
       y.set(trialY);
     }
     const stalled = !(error < least / 2);
     least = Math.min(least, error);
-    if (stalled || error <= (rough ? ROUGH : FINE)) break;
+    if (stalled || error <= aim) break;
   }
   if (!(least <= HARMFUL) && factors.usePivoting()) {
     x.set(rightX);

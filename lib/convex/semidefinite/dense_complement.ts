@@ -71,7 +71,7 @@ export class DenseComplement implements Complement {
   }
 
   solveWhole(x: Float64Array, y: Float64Array): boolean {
-    this.#orthogonal?.solve(x, y, this.inequalities, () => this.equations.impose(x, y));
+    this.#orthogonal?.solve(x, y);
     return this.#orthogonal !== undefined;
   }
 

@@ -141,7 +141,8 @@ export class SchurNewtonSystem implements NewtonSystem {
     py.fill(0);
     for (let pass = 0, idle = 0; pass < MOST_CORRECTIONS && idle < PATIENCE && least > target; pass++) {
       zx.set(residual);
-      if (!this.#complement.solveWhole?.(zx, zy.fill(0))) this.#eliminate(zx, zy);
+      zy.fill(0);
+      if (!this.#complement.solveWhole?.(zx, zy)) this.#eliminate(zx, zy);
       // The multipliers of equations are taken in full at once, as in Gould, Hribar and Nocedal (2001).
       for (const { start, size } of this.#equations) {
         for (let i = start; i < start + size; i++) trialY[i] += zy[i];

@@ -8,6 +8,7 @@ import { factorModule } from "../../linalg/kernels/wasm/factor.js";
 import { Workspace } from "../../linalg/kernels/workspace.ts";
 import type { SparseMatrix } from "../../linalg/sparse/matrix.ts";
 import { congruence } from "./congruence.ts";
+import type { Equations } from "./equations.ts";
 import type { SchurBlock } from "./schur_block.ts";
 
 /** Rows of A on which WᵀW is diagonal, with that diagonal as `ratios`. */
@@ -22,6 +23,9 @@ export interface ComplementTerms {
   H: SparseMatrix | undefined;
   At: SparseMatrix;
   blocks: readonly SchurBlock[];
+  inequalities: readonly WeightedRows[];
+  equations: Equations;
+  /** The inequalities and the equations. */
   weighted: readonly WeightedRows[];
 }
 
@@ -57,11 +61,8 @@ export class OrthogonalFactors {
     return Number.isFinite(L.norm()) ? L : undefined;
   }
 
-  /**
-   * Overwrites (x, y) with the step. `impose` may correct R·dx, and sets the multipliers of any weighted rows that are
-   * not among the `inequalities`.
-   */
-  solve(x: Float64Array, y: Float64Array, inequalities: readonly WeightedRows[], impose: () => void): void {
+  /** Overwrites (x, y) with the step. */
+  solve(x: Float64Array, y: Float64Array): void {
     const n = x.length, rows = this.#rows, { f, tau, right, image, work } = this.#at, { f64 } = this.#workspace;
     const { applyReflectors } = this.#workspace.kernels(factorModule);
     const { axpy, solveVector } = this.#workspace.kernels(blasModule), head = f64.subarray(image, image + n);
@@ -72,14 +73,14 @@ export class OrthogonalFactors {
     solveVector(false, true, false, n, f, rows, work);
     axpy(n, 1, work, image);
     x.set(head);
-    impose();
+    this.terms.equations.impose(x, y);
     f64.fill(0, image, image + rows).set(x, image);
     f64.set(x, work);
     solveVector(false, false, false, n, f, rows, work);
     x.set(f64.subarray(work, work + n));
     applyReflectors(true, false, rows, 1, n, f, rows, tau, image, rows, work);
     axpy(rows, -1, right, image);
-    this.#unscale(f64.subarray(image, image + rows), y, inequalities);
+    this.#unscale(f64.subarray(image, image + rows), y);
   }
 
   #write(F: Matrix): void {
@@ -116,8 +117,8 @@ export class OrthogonalFactors {
     }
   }
 
-  /** y = W⁻¹v. The inequalities come first among the weighted rows. */
-  #unscale(v: Float64Array, y: Float64Array, inequalities: readonly WeightedRows[]): void {
+  /** y = W⁻¹v, which on the equations adds to the multipliers that y holds. */
+  #unscale(v: Float64Array, y: Float64Array): void {
     let at = 0;
     for (const { cone } of this.terms.blocks) {
       const n = cone.order, S = new Matrix(n, n), { data } = S;
@@ -126,8 +127,9 @@ export class OrthogonalFactors {
       }
       y.set(congruence(cone.inverseR, S, true).data, cone.start);
     }
-    for (const { start, size, ratios } of inequalities) {
-      for (let r = 0; r < size; r++) y[start + r] = v[at++] / Math.sqrt(ratios[r]);
+    for (const { start, size } of this.terms.inequalities) y.fill(0, start, start + size);
+    for (const { start, size, ratios } of this.terms.weighted) {
+      for (let r = 0; r < size; r++) y[start + r] += v[at++] / Math.sqrt(ratios[r]);
     }
   }
 }

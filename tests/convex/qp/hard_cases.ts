@@ -2,14 +2,30 @@
 import { Random } from "../../../lib/core/random.ts";
 import { inner, product } from "./verify.ts";
 
-/** Some zeros of the data become numbers near 1e-16, as when they are computed as differences. */
-export function withRoundingNoise(problem, seed, sidesOnly = false) {
-  const random = new Random(seed + 2), share = random.uniform();
-  const blur = (entry) => entry === 0 && random.uniform() < share ? 1e-16 * random.normal() : entry;
-  const A = sidesOnly ? problem.A : problem.A.map((row) => row.map(blur)), c = problem.c.map(blur);
-  if (problem.cones) return { ...problem, A, c, b: problem.b.map(blur) };
-  const shifts = problem.A.map(() => blur(0)), moved = (bounds) => bounds.map((bound, i) => bound + shifts[i]);
-  return { ...problem, A, c, rowLower: moved(problem.rowLower), rowUpper: moved(problem.rowUpper) };
+/**
+ * Some zeros of the constraints become numbers near 1e-16, as when they are computed as differences. A box far outside
+ * the planted point keeps them from mattering. Empty rows stay empty.
+ */
+export function withRoundingNoise(problem, seed) {
+  const random = new Random(seed + 2), share = random.uniform(), filled = problem.A.map((row) => row.some(Boolean));
+  const blur = (entry, i) => entry === 0 && filled[i] && random.uniform() < share ? 1e-16 * random.normal() : entry;
+  const A = problem.A.map((row, i) => row.map((entry) => blur(entry, i)));
+  if (problem.cones) {
+    const box = [1, -1].flatMap((sign) => problem.c.map((_, i) => problem.c.map((_, j) => i === j ? sign : 0)));
+    const b = [...problem.b.map(blur), ...box.map(() => 100)];
+    return { ...problem, A: [...A, ...box], b, cones: [...problem.cones, { nonnegative: box.length }] };
+  }
+  const shifts = A.map((_, i) => blur(0, i)), moved = (bounds) => bounds.map((bound, i) => bound + shifts[i]);
+  const boxed = (bounds) => bounds.map((bound) => Math.max(-100, Math.min(100, bound)));
+  const { rowLower, rowUpper, lower, upper } = problem;
+  return {
+    ...problem,
+    A,
+    rowLower: moved(rowLower),
+    rowUpper: moved(rowUpper),
+    lower: boxed(lower),
+    upper: boxed(upper),
+  };
 }
 
 /** A dense QP under equations, some dependent, whose solution is of order 1 but nearly in their null space. */
@@ -49,4 +65,25 @@ export function nearOrigin(seed) {
   const c = product(A, y, n, true).value.map((entry, j) => -entry - Hx[j] + (lower[j] === x[j] ? 1 : 0));
   const H = curvature.map((h, i) => x.map((_, j) => i === j ? h : 0));
   return { problem: { H, c, A, rowLower, rowUpper, lower, upper }, optimum: inner(x, Hx) / 2 + inner(c, x) };
+}
+
+/** The least sum of tracking errors for a fast first-order lag with its states eliminated, under bounded inputs. */
+export function fadingResponse(seed) {
+  const random = new Random(seed), N = 4 + random.integer(10), pole = 10 ** -random.uniform(0.5, 2.5);
+  const u = Array.from({ length: N }, () => random.uniform() < 0.5 ? 1 : random.uniform(-1, 1));
+  const G = u.map((_, t) => u.map((_, k) => k <= t ? pole ** (t - k) : 0)), output = product(G, u, N).value;
+  // Where the input is at its bound the target is out of reach by 1, and a bonus pays for what that asks of the others.
+  const missed = u.map((entry) => Number(entry === 1)), pull = product(G, missed, N, true).value;
+  const target = output.map((entry, t) => entry + missed[t]), cost = pull.map((entry, k) => missed[k] ? 0 : entry);
+  const A = [1, -1].flatMap((sign) =>
+    G.map((row, t) => [...row.map((g) => sign * g), ...u.map((_, k) => -Number(k === t))])
+  );
+  const problem = {
+    c: [...cost, ...u.map(() => 1)],
+    A,
+    rowUpper: [...target, ...target.map((entry) => -entry)],
+    lower: [...u.map(() => -1), ...u.map(() => -Infinity)],
+    upper: [...u.map(() => 1), ...u.map(() => Infinity)],
+  };
+  return { problem, optimum: inner(cost, u) + inner(missed, missed) };
 }
