@@ -259,4 +259,4 @@ claims([
 // Grid slopes give no valid cuts, even for a convex function, so the master's value is a bound only with exact
 // derivatives. Our method returns the best of all feasible points evaluated, remembers values, and keeps grid slopes
 // across steps that leave the integers alone. After the paper's two fruitless restarts it tries two from random points,
-// the second from twice as wide a box.
+// the second from twice as wide a box, unless it has a feasible point and has spent 1000 evaluations.

@@ -250,6 +250,6 @@ Deno.test("a costly search skips the random restarts, unless a number is asked f
       minimize: (x) => x.reduce((sum, value, j) => sum + Math.cosh(value - Math.sin(j + 1)), 0),
     }, { method, restarts }).evaluations;
   assertEquals(cost(2), cost(2, 4));
-  assertEquals(cost(60), cost(60, 2));
-  assert(cost(60, 4) > cost(60));
+  assertEquals(cost(25), cost(25, 2));
+  assert(cost(25, 4) > cost(25));
 });
