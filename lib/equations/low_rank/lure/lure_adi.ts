@@ -51,7 +51,7 @@ export class LureAdi implements AdiIteration, ShiftContext {
   #diagnosis: { outcome?: Outcome } | undefined;
 
   constructor(readonly pencil: ShiftedPencil, readonly ports: Ports) {
-    const supply = this.supply = diagonalSupply(ports), { rows: p, cols: m } = supply.D;
+    const supply = this.supply = diagonalSupply(ports, pencil.A.norm()), { rows: p, cols: m } = supply.D;
     this.factor = new GrowingFactor(pencil.order);
     this.width = p;
     this.#map = new InputOutputMap(p, m);

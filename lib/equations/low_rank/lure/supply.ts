@@ -1,7 +1,7 @@
 // The two kinds of Lur'e equation in one form:
 //   M(X) = [AᵀXE + EᵀXA, EᵀXB; BᵀXE, 0] + [C, 0; 0, I]ᵀ [Q, S; Sᵀ, R] [C, 0; 0, I] ⪯ 0.
 import type { Outcome } from "../../../core/status.ts";
-import { column } from "../../../linalg/dense/blocks.ts";
+import { column, diagonalOf } from "../../../linalg/dense/blocks.ts";
 import { diagonal, identity, zeros } from "../../../linalg/dense/build.ts";
 import { Matrix } from "../../../linalg/dense/matrix.ts";
 import { multiply } from "../../../linalg/dense/product.ts";
@@ -63,11 +63,16 @@ function rotated(X: Matrix, V: Matrix): Matrix {
 
 /**
  * The same equation with its ports rotated so that the singular ones stand alone; X does not change. Their pivots are
- * smaller than the others by the size of the first shift, and would be lost in a sum with them.
+ * smaller than the others by the size of the first shift, and would be lost in a sum with them. `rate` is ‖A‖.
  */
-export function diagonalSupply(ports: Ports): DiagonalSupply {
+export function diagonalSupply(ports: Ports, rate: number): DiagonalSupply {
   const { kind, B, Ct, D } = ports, positive = kind === "positive-real";
-  const floor = ROUNDING * Math.max(D.rows, D.cols) * (positive ? maxNorm(D.data) : 1);
+  // A D below the rounding error of every port's own gain would call for a shift beyond the reach of the arithmetic.
+  const gain = positive ? Math.min(...diagonalOf(multiply(Ct, B, "TN")).map(Math.abs)) / rate : 0;
+  const floor = Math.max(
+    ROUNDING * Math.max(D.rows, D.cols) * (positive ? maxNorm(D.data) : 1),
+    Number.isFinite(gain) ? Number.EPSILON * gain : 0,
+  );
   const cleaned = (values: Float64Array): Float64Array => values.map((value) => Math.abs(value) <= floor ? 0 : value);
   const input = symmetricEigen(supplyOf(ports).R.times(-1));
   const output = positive ? input : symmetricEigen(identity(D.rows).minus(multiply(D, D, "NT")));
