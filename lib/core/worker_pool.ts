@@ -34,7 +34,7 @@ export interface WorkerPool extends Disposable {
 
 /** A vector of zeros that all threads of a {@linkcode workerPool} can read and write. */
 export function sharedVector(length: number): Float64Array {
-  new Check("make a shared vector").integer("length", length, { min: 0 });
+  new Check("make a shared vector").integer("length", length, { min: 0, below: 2 ** 31 });
   return new Float64Array(new SharedArrayBuffer(8 * length));
 }
 

@@ -37,7 +37,10 @@ export interface NlpResult<Details = unknown> extends SolverResult<NlpRow> {
   constraints: Float64Array;
   /** Multipliers of the rows: ∇f + Jᵀy + z = 0, with −f for f under `maximize`. Positive at an upper bound. */
   y: Float64Array;
-  /** Multipliers of the bounds, with the same signs. Integer variables count as fixed. */
+  /**
+   * Multipliers of the bounds, with the same signs. Integer variables count as fixed. Differences never leave the
+   * bounds, so where they stand in for the gradient a variable with equal bounds gets 0.
+   */
   z: Float64Array;
   /** Points at which the functions were evaluated, those for differences and for the final check included. */
   evaluations: number;

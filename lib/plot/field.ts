@@ -123,6 +123,9 @@ export function plotField(fields: Labelled<MatrixLike>, options: FieldOptions = 
   const across = Math.min(panels.length, check.integer("columns", columns, { min: 1 }));
 
   const span: Interval = diverging ? [-reach, reach] : [least, greatest], step = roundStep(span, BANDS);
+  if (!Number.isFinite(span[1] - span[0])) {
+    throw check.rangeError(`the range of values must have a finite length: it is ${span[0]} to ${span[1]}`);
+  }
   const [low, high] = range
     ? span
     : [Math.floor(span[0] / step + 1e-9) * step, Math.ceil(span[1] / step - 1e-9) * step];

@@ -240,3 +240,19 @@ Deno.test("figures of one point, and of a gain, have finite coordinates", () => 
   assertEquals(figures.map((figure) => hidesNaN(figure)).indexOf(true), -1);
   assert(figures.every((figure) => figure.toSvg().startsWith("<svg")));
 });
+
+Deno.test("a feedthrough below rounding level counts as none", () => {
+  const system = { A: [[-2, 1], [0, -3]], B: [1, 1], C: [1, 0.5] };
+  for (const D of [1e-20, -1e-20, 1e-40, 1e-310]) {
+    const { Z } = solved(c.lowRankLure({ ...system, D, kind: "positive-real" }));
+    assertNear(Z.times(Z.transpose()).times(system.B), system.C, 1e-7);
+    solved(c.balancedTruncation({ ...system, D }, { order: 1, preserve: "passivity", maxIterations: 100 }));
+  }
+});
+
+Deno.test("sizes and ranges beyond the arithmetic are refused by name", () => {
+  assertThrows(() => c.variables("x", 1e300), RangeError, "count");
+  assertThrows(() => c.dynamics({ states: 1e300, rates: (x) => x }), RangeError, "states");
+  assertThrows(() => c.sharedVector(1e300), RangeError, "length must");
+  assertThrows(() => c.plotField(1, { range: [-1.7e308, 1.7e308] }), RangeError, "range of values");
+});

@@ -19,7 +19,7 @@ type Form = typeof FORMS[number];
 
 function namesOf(field: string, names: ModelNames, letter: string): string[] {
   if (typeof names === "number") {
-    return Array.from({ length: check.integer(field, names, { min: 0 }) }, (_, i) => `${letter}_${i}`);
+    return Array.from({ length: check.integer(field, names, { min: 0, below: 2 ** 31 }) }, (_, i) => `${letter}_${i}`);
   }
   return check.array(field, names).map((name, i) =>
     name instanceof Variable ? name.name : check.string(`${field}[${i}]`, name)

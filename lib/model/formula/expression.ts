@@ -147,7 +147,10 @@ export function variables(name: string, count: number): Variable[] {
   if (!isName(check.string("name", name))) {
     throw check.rangeError(`name must be a letter followed by letters, digits or _: it is ${describe(name)}`);
   }
-  return Array.from({ length: check.integer("count", count, { min: 0 }) }, (_, i) => new Variable(`${name}_${i}`));
+  return Array.from(
+    { length: check.integer("count", count, { min: 0, below: 2 ** 31 }) },
+    (_, i) => new Variable(`${name}_${i}`),
+  );
 }
 
 /** The sum of any number of formulas. */
