@@ -113,6 +113,11 @@ export class ConicSolver {
     for (const attempt of others) {
       if (!stalled(last) || (semidefinite && last.outcome.status === "inaccurate")) break;
       last = this.#attempt(problem, run, constant, attempt);
+      // A certificate is only as good as the scaling, and the coarse one may have taken small entries for noise.
+      if (attempt.coarse && last.certificate) {
+        last = best;
+        continue;
+      }
       if (last.outcome.status === "unbounded") return this.#seekCertificate(problem, run, last)!;
       if (last.certificate || last.outcome.status === "solved" || !(errorOf(best) <= errorOf(last))) best = last;
       if (interrupted(last)) return { ...best, outcome: last.outcome };

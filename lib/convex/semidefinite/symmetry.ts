@@ -11,7 +11,8 @@ import type { ConeBlock, Conic } from "../conic/problem.ts";
 export function symmetrizeBlocks(check: Check, problem: Conic): Conic {
   const { A, b } = problem, blocks = problem.blocks.filter(({ kind }) => kind === "semidefinite");
   if (blocks.length === 0) return problem;
-  const mirror = new Int32Array(b.length).map((_, i) => i), owner = new Int32Array(b.length).fill(-1);
+  const all = new Int32Array(b.length).map((_, i) => i), mirror = all.slice();
+  const owner = new Int32Array(b.length).fill(-1);
   blocks.forEach(({ start, order, size }, k) => {
     owner.fill(k, start, start + size);
     for (let l = 0; l < size; l++) mirror[start + l] = start + Math.floor(l / order) + l % order * order;
@@ -33,7 +34,7 @@ export function symmetrizeBlocks(check: Check, problem: Conic): Conic {
     throw check.rangeError(`the matrix of ${cone} must be symmetric: ${show(i)}, but ${show(mirror[i])}`);
   };
 
-  let exact = isExact(b, mirror.toSorted(), (row) => `b[${row}]`);
+  let exact = isExact(b, all, (row) => `b[${row}]`);
   const { columnStarts, rowIndices, values } = A, column = new Float64Array(b.length);
   for (let j = 0; j < A.cols; j++) {
     const rows = rowIndices.subarray(columnStarts[j], columnStarts[j + 1]);

@@ -36,3 +36,17 @@ export function solvableConic(seed, decades = 0) {
   };
   return { problem, optimum: inner(x, Hx) / 2 + inner(c, x) };
 }
+
+/** Such a program with its first column given twice, and each cone with a copy in other units: no optimum is unique. */
+export function redundantConic(seed, decades = 0) {
+  const { problem: { H, c, A, b, cones }, optimum } = solvableConic(seed, decades);
+  const widened = (rows) => rows.map((row) => [...row, 2 * row[0]]), wideH = widened(H), wideA = widened(A);
+  const problem = {
+    H: [...wideH, wideH[0].map((entry) => 2 * entry)],
+    c: [...c, 2 * c[0]],
+    A: [...wideA, ...wideA.map((row) => row.map((entry) => 64 * entry))],
+    b: [...b, ...b.map((entry) => 64 * entry)],
+    cones: [...cones, ...cones],
+  };
+  return { problem, optimum };
+}

@@ -2,7 +2,7 @@ import { assert, assertAlmostEquals, assertEquals } from "@std/assert";
 import * as fc from "fast-check";
 import { solveConic, solveQp } from "../../../lib/convex/mod.ts";
 import { holds, seeds } from "../../support/property.ts";
-import { solvableConic } from "../conic/known_answers.ts";
+import { redundantConic, solvableConic } from "../conic/known_answers.ts";
 import { fadingResponse, nearOrigin, tinyRightSide, withRoundingNoise } from "./hard_cases.ts";
 import { infeasible, rescaled, solvable } from "./known_answers.ts";
 import { infeasibilityError, optimalityError } from "./verify.ts";
@@ -41,6 +41,14 @@ Deno.test("solveConic finds a planted optimum despite zeros filled in by roundin
   }));
 });
 
+Deno.test("solveConic finds a planted optimum despite repeated cones and columns", () => {
+  holds(fc.property(seeds, fc.constantFrom(0, 4), (seed, decades) => {
+    const { problem, optimum } = redundantConic(seed, decades), result = solveConic(problem);
+    assertEquals(result.status, "solved");
+    assertAlmostEquals(result.objective, optimum, 1e-6 * (1 + Math.abs(optimum)));
+  }));
+});
+
 Deno.test("a large variable that no row mentions does not spoil a certificate", () => {
   for (const seed of [1, 2, 3, 4, 5, 6, 335]) {
     const { c, A, lower, upper, ...rest } = rescaled(infeasible(seed), seed);
@@ -55,6 +63,12 @@ Deno.test("a large variable that no row mentions does not spoil a certificate", 
     const { status, certificate } = solveQp(problem);
     assertEquals(status, "infeasible");
     assert(infeasibilityError(problem, certificate as never) < 1e-4);
+  }
+});
+
+Deno.test("true entries that a scaling of 1e±7 makes look like noise lead to no false verdict", () => {
+  for (let seed = 80; seed < 100; seed++) {
+    assert(["solved", "inaccurate"].includes(solveQp(rescaled(solvable(seed).problem, seed, 7)).status));
   }
 });
 
