@@ -31,7 +31,7 @@ export default function* (): Generator<Comparison | Figure> {
     Deno.writeTextFileSync(path, toSdpa(problem));
     const ours = inProcess("costate", () => solveKyp(problem, { progress: false }).objective, 3);
     const peer = { name: "CSDP", missing: csdpMissing(), sample: () => runCsdp(path) };
-    yield { work: "KYP, n = p = 75", ours, peer, target: 0.02, agreement: 1e-6, rounds: 1 };
+    yield { work: "KYP, n = p = 75", ours, peer, target: 0.01, agreement: 1e-6, rounds: 1 };
   } finally {
     Deno.removeSync(path);
   }
