@@ -3,7 +3,7 @@ import type { Check } from "../core/check.ts";
 import { resolveOptions, type Settings, type SolverOptions } from "../core/options.ts";
 import type { Workspace } from "../linalg/kernels/workspace.ts";
 import { RICCATI_IPM, type RiccatiIpmOptions } from "./interior/method.ts";
-import type { OcpPlan, OcpQpProblem } from "./problem/types.ts";
+import type { OcpQpPlan, OcpQpProblem } from "./problem/types.ts";
 import { PROJECTED_CG, type ProjectedCgOptions } from "./projected_cg/method.ts";
 import { HORIZON_SPLITTING } from "./splitting/method.ts";
 import type { HorizonSplittingOptions } from "./splitting/rules.ts";
@@ -18,7 +18,7 @@ export interface OcpQpOptions
   /** Takes the start, the step rule and the stopping test from the paper of the method. @default {false} */
   paperRules?: boolean;
   /** An earlier result of the same sizes to start from. Its multipliers may be left out. */
-  warmStart?: Pick<OcpPlan, "x" | "u"> & Partial<OcpPlan>;
+  warmStart?: Pick<OcpQpPlan, "x" | "u"> & Partial<OcpQpPlan>;
 }
 
 type MethodName = NonNullable<OcpQpOptions["method"]>;

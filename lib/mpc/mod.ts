@@ -18,6 +18,8 @@ export type {
   OcpCoupling,
   OcpMultipliers,
   OcpPlan,
+  OcpQpMultipliers,
+  OcpQpPlan,
   OcpQpProblem,
   OcpRows,
   OcpSlew,

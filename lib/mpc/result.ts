@@ -2,11 +2,11 @@ import type { SolverResult } from "../core/result.ts";
 import type { Run } from "../core/run.ts";
 import { toPlan } from "./problem/plan.ts";
 import type { OcpStructure } from "./problem/structure.ts";
-import type { OcpPlan } from "./problem/types.ts";
+import type { OcpQpPlan } from "./problem/types.ts";
 import type { OcpQpRow, StageOutcome, StageSolver } from "./stage/solver.ts";
 
 /** What {@linkcode solveOcpQp} and a step of {@linkcode linearMpc} return. The plan is the last iterate. */
-export interface OcpQpResult extends SolverResult<OcpQpRow>, OcpPlan {
+export interface OcpQpResult extends SolverResult<OcpQpRow>, OcpQpPlan {
   /** The cost of the plan, with the price of broken soft constraints. */
   objective: number;
   /** The method that ran. */
@@ -15,7 +15,7 @@ export interface OcpQpResult extends SolverResult<OcpQpRow>, OcpPlan {
    * When infeasible, its `multipliers` combine the constraints into a contradiction. When unbounded, its `x` and `u`
    * are a ray along which the cost falls without end. The other part is zero.
    */
-  certificate?: OcpPlan;
+  certificate?: OcpQpPlan;
 }
 
 /** Ends a run with a copy of the solver's point. */

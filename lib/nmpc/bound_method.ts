@@ -11,7 +11,7 @@ import type { OcpResult, OcpRow } from "./result.ts";
 import { OcpForm, PROBLEM_FIELDS } from "./shared/form.ts";
 import { KktCheck } from "./shared/kkt.ts";
 import type { OcpSolver } from "./shared/method.ts";
-import { toTrajectory } from "./shared/start.ts";
+import { toPlan } from "./shared/start.ts";
 
 type MethodName = keyof typeof METHODS;
 
@@ -62,7 +62,7 @@ export class BoundMethod {
       const message = `The iteration ended with a relative error of ${formatNumber(error, 2)}; try a better guess`;
       if (status !== ended.status) outcome = { status, message };
     }
-    const answer = { objective, ...toTrajectory(form, solver.point), method: name, ...ended.extras };
+    const answer = { objective, ...toPlan(form, solver.point), method: name, ...ended.extras };
     return run.finish(outcome, { primal, dual, complementarity }, answer);
   }
 }

@@ -8,7 +8,7 @@ export type { NonlinearMpcOptions, OcpOptions } from "./methods.ts";
 export { type NonlinearMpc, nonlinearMpc } from "./nonlinear_mpc.ts";
 export type { ParallelNewtonOptions, TwoPhaseBarrier } from "./parallel_newton/options.ts";
 export type { NonlinearMpcChanges, OcpPath, OcpProblem, OcpStage } from "./problem.ts";
-export type { OcpResult, OcpRow, OcpTrajectory } from "./result.ts";
+export type { OcpResult, OcpRow } from "./result.ts";
 export type { OcpWarmStart } from "./shared/start.ts";
 export { solveOcp } from "./solve_ocp.ts";
 export type { AdjointScpOptions, ScpStepOptions } from "./adjoint_scp/options.ts";

@@ -1,5 +1,6 @@
 import type { HistoryRow } from "../core/options.ts";
 import type { SolverResult } from "../core/result.ts";
+import type { OcpPlan } from "../mpc/problem/types.ts";
 import type { ScpWork } from "./adjoint_scp/program.ts";
 import type { ContinuationExtras } from "./continuation/options.ts";
 import type { ConvergenceFactors } from "./jacobi/factors.ts";
@@ -28,22 +29,8 @@ export interface OcpRow extends HistoryRow {
   residual?: number;
 }
 
-/** Multipliers are positive at an upper bound and negative at a lower one. Each list has stages 0, …, N. */
-export interface OcpTrajectory {
-  /** The states x₀, …, x_N. */
-  x: Float64Array[];
-  /** The inputs u₀, …, u_{N−1}. */
-  u: Float64Array[];
-  /** Entry k + 1 multiplies F(x_k, u_k) − x_{k+1}. Entry 0 is the gradient of the optimal cost in `x0`. */
-  costates: Float64Array[];
-  /** Of the bounds on (x_k, u_k), and at the end on x_N. A bound is a constraint that is linear in one variable. */
-  boundMultipliers: Float64Array[];
-  /** Of the other constraints that hold at each stage, in the order given. */
-  rowMultipliers: Float64Array[];
-}
-
 /** What {@linkcode solveOcp} and a controller's step return. */
-export interface OcpResult extends SolverResult<OcpRow>, OcpTrajectory, ContinuationExtras {
+export interface OcpResult extends SolverResult<OcpRow>, OcpPlan, ContinuationExtras {
   /** The cost of `x` and `u`. */
   objective: number;
   /** The method that was used. */

@@ -3,7 +3,7 @@ import type { Random } from "../../lib/core/random.ts";
 import { asColumn, setBlock } from "../../lib/linalg/dense/blocks.ts";
 import { identity, Matrix, zeros } from "../../lib/linalg/mod.ts";
 import { dot } from "../../lib/linalg/vector.ts";
-import type { OcpMultipliers, OcpPlan, OcpQpProblem } from "../../lib/mpc/mod.ts";
+import type { OcpQpMultipliers, OcpQpPlan, OcpQpProblem } from "../../lib/mpc/mod.ts";
 
 export interface Features {
   coupling?: boolean;
@@ -96,7 +96,7 @@ export interface StackedRow {
   lower: number;
   upper: number;
   soft: boolean;
-  multiplier(multipliers: OcpMultipliers): number;
+  multiplier(multipliers: OcpQpMultipliers): number;
 }
 
 /** The cost ½ zᵀH z + cᵀz + constant and all constraints as rows, written from the documented meaning of each field. */
@@ -115,7 +115,7 @@ export function stackedRows({ problem: p, nx, nu }: Drawn) {
     lower: Float64Array,
     upper: Float64Array,
     soft: boolean,
-    of: (m: OcpMultipliers) => Float64Array,
+    of: (m: OcpQpMultipliers) => Float64Array,
   ) =>
     M.toArray().forEach((a, i) =>
       rows.push({ a: Float64Array.from(a), lower: lower[i], upper: upper[i], soft, multiplier: (m) => of(m)[i] })
@@ -170,6 +170,6 @@ export function stackedQp(drawn: Drawn) {
   };
 }
 
-export function stackPlan({ x, u }: Pick<OcpPlan, "x" | "u">): Float64Array {
+export function stackPlan({ x, u }: Pick<OcpQpPlan, "x" | "u">): Float64Array {
   return Float64Array.from(x.flatMap((state, k) => [...state, ...u[k] ?? []]));
 }

@@ -22,7 +22,7 @@ Deno.test("a state bound holds at the last stage, with its multiplier", () => {
   const result = solved({ model: adder, horizon: 2, x0: 0, stage, terminal: { cost: "(x - 6)^2" } });
   for (const u of result.u) assertAlmostEquals(u[0], 1.5, 1e-6);
   assertAlmostEquals(result.objective, 13.5, 1e-6);
-  assertAlmostEquals(result.boundMultipliers[2][0], 3, 1e-5);
+  assertAlmostEquals(result.multipliers.x[2][0], 3, 1e-5);
 });
 
 Deno.test("constraints on the state alone spare x0, and mixed ones do not", () => {
@@ -39,9 +39,9 @@ Deno.test("constraints on the state alone spare x0, and mixed ones do not", () =
 Deno.test("bounds follow parameters of the stage, and a step function is no bound", () => {
   const common = { model: adder, horizon: 3, x0: 0 };
   const stage = { residuals: ["u - 9"], subjectTo: ["1 - 2 u >= -top"] };
-  const { u, rowMultipliers } = solved({ ...common, stage, parameters: { top: (k) => k } });
+  const { u, multipliers } = solved({ ...common, stage, parameters: { top: (k) => k } });
   u.forEach(([value], k) => assertAlmostEquals(value, (1 + k) / 2, 1e-6));
-  assertEquals(rowMultipliers[0].length, 0);
+  assertEquals(multipliers.rows[0].length, 0);
   const stepped = solved({ ...common, stage: { residuals: ["u - 9"], subjectTo: ["u + floor(u / 5) <= 9.5"] } });
   assertAlmostEquals(stepped.u[0][0], 8.5, 1e-6);
 });
@@ -67,7 +67,7 @@ Deno.test("linear problems agree with solveOcpQp", () => {
 
 Deno.test("the first costate is the gradient of the optimal cost", () => {
   const at = (theta: number) => solved({ ...discretePendulum(), x0: [theta, 0] }, { tolerance: 1e-10 });
-  assertAlmostEquals(at(0).costates[0][0], (at(1e-4).objective - at(-1e-4).objective) / 2e-4, 1e-6);
+  assertAlmostEquals(at(0).multipliers.initial[0], (at(1e-4).objective - at(-1e-4).objective) / 2e-4, 1e-6);
 });
 
 Deno.test("a cart-pole swings up from an all-zero guess with default options", () => {

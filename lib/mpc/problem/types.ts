@@ -120,14 +120,18 @@ export interface OcpQpProblem {
 export interface OcpMultipliers {
   /** Of x0 − x₀ = 0. At a solution it is the gradient of the optimal cost in x0. */
   initial: Float64Array;
-  /** Of A x_k + B u_k + b − x_{k+1} = 0, for k < N. */
+  /** Of F(x_k, u_k) − x_{k+1} = 0, for k < N, where F is the step of the dynamics. These are the costates. */
   dynamics: Float64Array[];
-  /** Of the bounds on x_k, for k = 0, …, N. The first are zero. */
+  /** Of the bounds on x_k, for k = 0, …, N. The first are zero. In a formula, a bound is linear in one variable. */
   x: Float64Array[];
   /** Of the bounds on u_k, for k < N. */
   u: Float64Array[];
-  /** Of the rows at k < N, then of the terminal rows. */
+  /** Of the other constraints that hold at each stage k = 0, …, N, in the order given. */
   rows: Float64Array[];
+}
+
+/** The multipliers of a linear-quadratic problem. */
+export interface OcpQpMultipliers extends OcpMultipliers {
   /** Of the slew-rate limits, for k < N. Empty without `slew`. */
   slew: Float64Array[];
   /** Of the coupling rows. */
@@ -142,4 +146,10 @@ export interface OcpPlan {
   u: Float64Array[];
   /** The multipliers. */
   multipliers: OcpMultipliers;
+}
+
+/** The plan of a linear-quadratic problem. */
+export interface OcpQpPlan extends OcpPlan {
+  /** The multipliers. */
+  multipliers: OcpQpMultipliers;
 }

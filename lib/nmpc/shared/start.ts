@@ -1,13 +1,14 @@
 // The first iterate, from the problem's guess or from an earlier result.
 import { isArrayLike } from "../../core/check.ts";
 import { count } from "../../core/format.ts";
+import { readPlan } from "../../mpc/problem/plan.ts";
+import type { OcpPlan } from "../../mpc/problem/types.ts";
 import type { StagePoint } from "../../mpc/stage/qp.ts";
 import type { OcpPath } from "../problem.ts";
-import type { OcpTrajectory } from "../result.ts";
 import type { OcpForm } from "./form.ts";
 
 /** An earlier result of the same sizes. Its multipliers may be left out. */
-export type OcpWarmStart = Pick<OcpTrajectory, "x" | "u"> & Partial<OcpTrajectory>;
+export type OcpWarmStart = Pick<OcpPlan, "x" | "u"> & Partial<OcpPlan>;
 
 function readList({ check }: OcpForm, name: string, list: readonly unknown[], targets: Float64Array[]): void {
   if (check.array(name, list).length !== targets.length) {
@@ -43,24 +44,20 @@ export function placeStart(form: OcpForm, point: StagePoint, warmStart?: OcpWarm
       z[j] = Math.min(Math.max(z[j], lower[j]), upper[j]);
     }
   }
-  if (warmStart === undefined) return;
-  const { costates, boundMultipliers, rowMultipliers } = check.fields("warmStart", warmStart);
-  readList(form, "warmStart.x", warmStart.x, x);
-  readList(form, "warmStart.u", warmStart.u, u);
-  if (costates) readList(form, "warmStart.costates", costates, form.blockViews(y));
-  if (boundMultipliers) readList(form, "warmStart.boundMultipliers", boundMultipliers, form.stageViews(multipliers));
-  if (rowMultipliers) readList(form, "warmStart.rowMultipliers", rowMultipliers, form.rowViews(multipliers));
+  if (warmStart !== undefined) readPlan(check, warmStart, viewsOf(form, point));
+}
+
+function viewsOf(form: OcpForm, { z, y, multipliers }: StagePoint): OcpPlan {
+  const { layout, stages } = form, intervals = stages.slice(1), [initial, ...dynamics] = form.blockViews(y);
+  const parts = (v: Float64Array): Pick<OcpPlan, "x" | "u"> => ({
+    x: stages.map((_, k) => layout.x(v, k)),
+    u: intervals.map((_, k) => layout.u(v, k)),
+  });
+  return { ...parts(z), multipliers: { initial, dynamics, ...parts(multipliers), rows: form.rowViews(multipliers) } };
 }
 
 /** A copy of a point, stage by stage. */
-export function toTrajectory(form: OcpForm, point: StagePoint): OcpTrajectory {
+export function toPlan(form: OcpForm, { z, y, multipliers }: StagePoint): OcpPlan {
   // Three copies with views into them: a buffer for each stage would take a tenth of a fast controller's step.
-  const { layout, stages } = form, z = point.z.slice(), multipliers = point.multipliers.slice();
-  return {
-    x: stages.map((_, k) => layout.x(z, k)),
-    u: stages.slice(1).map((_, k) => layout.u(z, k)),
-    costates: form.blockViews(point.y.slice()),
-    boundMultipliers: form.stageViews(multipliers),
-    rowMultipliers: form.rowViews(multipliers),
-  };
+  return viewsOf(form, { z: z.slice(), y: y.slice(), multipliers: multipliers.slice() });
 }

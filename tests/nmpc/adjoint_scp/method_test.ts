@@ -27,7 +27,7 @@ Deno.test("every variant agrees with SQP on the same sets written as rows", () =
     terminal: { subjectTo: ["2 theta^2 + omega^2 <= 0.02"] },
   }, { tolerance: 1e-9 });
   assertEquals(peer.status, "solved");
-  assert(peer.rowMultipliers[8].at(-1)! > 1e-3);
+  assert(peer.multipliers.rows[8].at(-1)! > 1e-3);
   // Inexact Jacobians take full steps, so all start from the solution for a nearby state.
   const warmStart = solveOcp({ ...pendulum, x0: [0.7, 0] }, { method });
   const variants: OcpOptions[] = [
@@ -46,8 +46,9 @@ Deno.test("every variant agrees with SQP on the same sets written as rows", () =
       label = JSON.stringify(variant);
     assertEquals(result.status, "solved", label);
     assertAlmostEquals(result.objective, peer.objective, 1e-7, label);
-    assert(gap(result.u, peer.u) < 1e-4 && gap(result.costates, peer.costates) < 1e-3, label);
-    assert(gap(result.boundMultipliers, peer.boundMultipliers) < 1e-3, label);
+    assert(gap(result.u, peer.u) < 1e-4, label);
+    const [found, expected] = [result, peer].map(({ multipliers: m }) => [m.initial, ...m.dynamics, ...m.x, ...m.u]);
+    assert(gap(found, expected) < 1e-3, label);
   }
 });
 

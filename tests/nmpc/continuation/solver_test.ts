@@ -2,6 +2,7 @@ import { assert, assertAlmostEquals, assertEquals, assertThrows } from "@std/ass
 import { dynamics, simulate } from "../../../lib/model/mod.ts";
 import { type OcpOptions, type OcpProblem, solveOcp } from "../../../lib/nmpc/mod.ts";
 import { switchedMinimumTime } from "../../../lib/problems/minimum_time.ts";
+import { vectorsOf } from "../plan.ts";
 
 const method = "continuation";
 const paper = switchedMinimumTime(), paperOptions = { method, integrator: "euler", slackWeight: 0.005 } as const;
@@ -19,7 +20,7 @@ Deno.test("each mode of the paper's problem has the solution that SLSQP finds", 
   assertAlmostEquals(all.finalTime!, 0.97394987, 1e-8);
   paper.modes!.forEach((mode, q) => {
     const one = solveOcp({ ...paper, modes: [mode] }, { ...paperOptions, tolerance: 1e-8 }), T = one.free!.T;
-    [T, all.candidates![q].cost, one.u[0][0], one.u[19][0], ...one.boundMultipliers[20]]
+    [T, all.candidates![q].cost, one.u[0][0], one.u[19][0], ...one.multipliers.x[20]]
       .forEach((value, i) => assertAlmostEquals(value, expected[q][i], i < 2 ? 1e-8 : 1e-6));
     const run = { x0: [0, 0], u: one.u, dt: T / 20, steps: 20, parameters: mode };
     for (const end of simulate(paper.model, run, { integrator: "euler" }).x[20]) assertAlmostEquals(end, 1, 1e-8);
@@ -71,9 +72,8 @@ Deno.test("it agrees with SQP on every kind of model and constraint", () => {
     };
     const ours = solveOcp(problem, { method }), theirs = solveOcp(problem, { tolerance: 1e-8 });
     assertEquals([ours.status, theirs.status], ["solved", "solved"]);
-    for (const field of ["u", "x", "costates", "boundMultipliers", "rowMultipliers"] as const) {
-      theirs[field].forEach((v, k) => v.forEach((entry, i) => assertAlmostEquals(ours[field][k][i], entry, 2e-4)));
-    }
+    const found = vectorsOf(ours);
+    vectorsOf(theirs).forEach((v, k) => v.forEach((entry, i) => assertAlmostEquals(found[k][i], entry, 2e-4)));
   }
 });
 

@@ -8,13 +8,13 @@ import { holds, seeds } from "../../support/property.ts";
 /** The outer iteration would hide an error in the stage solves, so this compares the iterates after two sweeps. */
 function assertSameSweeps(problem, options) {
   const [inner, exact] = [{ stageSolver: "matrix-free", innerSweeps: 25 }, { stageSolver: "sparse" }].map((solver) => {
-    const { status, x, u, costates } = solveOcp(problem, {
+    const { status, x, u, multipliers } = solveOcp(problem, {
       ...{ method: "jacobi", regularization: 1, maxIterations: 2, tolerance: 1e-14 },
       ...options,
       ...solver,
     });
     assertEquals(status, "iteration-limit");
-    return [...x, ...u, ...costates].flatMap((vector) => [...vector]);
+    return [...x, ...u, multipliers.initial, ...multipliers.dynamics].flatMap((vector) => [...vector]);
   });
   inner.forEach((value, i) => assertAlmostEquals(value, exact[i], 1e-9 * Math.max(1, Math.abs(value))));
 }

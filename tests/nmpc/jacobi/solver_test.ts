@@ -3,6 +3,7 @@ import { Random } from "../../../lib/core/random.ts";
 import { lu } from "../../../lib/linalg/mod.ts";
 import { dynamics, type PdeDefinition, pdeDynamics } from "../../../lib/model/mod.ts";
 import { nonlinearMpc, type OcpOptions, type OcpProblem, type OcpResult, solveOcp } from "../../../lib/nmpc/mod.ts";
+import { vectorsOf } from "../plan.ts";
 
 const solve = (problem: OcpProblem, options: OcpOptions = {}) => solveOcp(problem, { method: "jacobi", ...options });
 
@@ -10,13 +11,11 @@ function assertSame(
   result: OcpResult,
   expected: OcpResult,
   tolerance: number,
-  fields = ["x", "u"] as (keyof OcpResult)[],
+  vectors = ({ x, u }: OcpResult) => [...x, ...u],
 ) {
   assertEquals([result.status, expected.status], ["solved", "solved"]);
-  for (const field of fields) {
-    const [a, b] = [result, expected].map((each) => (each[field] as Float64Array[]).flatMap((v) => [...v]));
-    a.forEach((value, i) => assertAlmostEquals(value, b[i], tolerance, `${field}, entry ${i}: ${value} and ${b[i]}`));
-  }
+  const [a, b] = [result, expected].map((each) => vectors(each).flatMap((v) => [...v]));
+  a.forEach((value, i) => assertAlmostEquals(value, b[i], tolerance, `entry ${i}: ${value} and ${b[i]}`));
 }
 
 const scalar = {
@@ -116,7 +115,7 @@ Deno.test("every sweep and stage solver agrees with SQP on the forward Euler pro
   ];
   for (const variant of variants) {
     const result = solve(pendulum, { discretization: "explicit", tolerance: 1e-9, ...variant });
-    assertSame(result, expected, 1e-4, ["x", "u", "costates", "boundMultipliers"]);
+    assertSame(result, expected, 1e-4, vectorsOf);
   }
 });
 
@@ -139,7 +138,7 @@ Deno.test("rows, equalities, state bounds, mixed costs and varying parameters ag
   for (const problem of problems) {
     const options = { integrator: "rk4", tolerance: 1e-8 } as const;
     const result = solve(problem, { ...options, discretization: "explicit" });
-    assertSame(result, solveOcp(problem, options), 1e-4, ["x", "u", "costates", "boundMultipliers", "rowMultipliers"]);
+    assertSame(result, solveOcp(problem, options), 1e-4, vectorsOf);
   }
 });
 

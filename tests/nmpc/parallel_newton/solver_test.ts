@@ -52,7 +52,7 @@ Deno.test("random problems agree with SQP, in either discretisation and at any p
         const result = solveOcp(problem, { method, discretization, parallelism, tolerance, merit });
         assertEquals([reference.status, result.status], ["solved", "solved"]);
         assertAlmostEquals(result.objective, reference.objective, near * Math.abs(reference.objective));
-        assertAlmostEquals(result.costates[0][0], reference.costates[0][0], 1000 * near);
+        assertAlmostEquals(result.multipliers.initial[0], reference.multipliers.initial[0], 1000 * near);
         const form = new OcpForm(new Check("test"), problem), point = form.createPoint();
         placeStart(form, point, result);
         assert(new KktCheck(form, point, intervalDefect(form, discretization)).assess().error <= 1.01 * tolerance);
@@ -77,13 +77,13 @@ Deno.test("one segment gives Newton's step, which solves a linear-quadratic prob
 Deno.test("the iterates do not depend on the number of workers", () => {
   for (const problem of [quadrotor(), randomProblem(20)]) {
     const [one, ...others] = [1, 2, 3].map((workers) => {
-      const { x, u, costates, history } = solveOcp(problem, {
+      const { x, u, multipliers, history } = solveOcp(problem, {
         method,
         integrator: "midpoint",
         parallelism: 6,
         workers,
       });
-      return { x, u, costates, rows: history.map((row) => ({ ...row, seconds: 0 })) };
+      return { x, u, multipliers, rows: history.map((row) => ({ ...row, seconds: 0 })) };
     });
     for (const other of others) assertEquals(other, one);
   }
@@ -105,7 +105,7 @@ Deno.test("state bounds hold at the last stage", () => {
   const stage = { cost: "u^2", subjectTo: ["x <= 3"] }, terminal = { cost: "(x - 6)^2" };
   const result = solveOcp({ model: integrator, horizon: 2, x0: 0, stage, terminal }, { method, tolerance: 1e-9 });
   assertAlmostEquals(result.objective, 13.5, 1e-7);
-  assertAlmostEquals(result.boundMultipliers[2][0], 3, 1e-6);
+  assertAlmostEquals(result.multipliers.x[2][0], 3, 1e-6);
 });
 
 Deno.test("a controller recovers from an infeasible step, and follows a bound that closes and opens", () => {
