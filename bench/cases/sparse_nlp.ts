@@ -6,5 +6,5 @@ import { missingIpopt } from "../peers/ipopt.ts";
 export default function (): AsyncGenerator<Figure> {
   const missing = missingIpopt();
   if (missing) console.error(missing);
-  return compareOnNlpSet("sparse-nlp", missing ? {} : { Ipopt: ipopt }, { checked: 44, ratio: 2, shift: 0.01 });
+  return compareOnNlpSet("sparse-nlp", missing ? {} : { Ipopt: ipopt }, { checked: 44, ratio: 1, shift: 0.01 });
 }
