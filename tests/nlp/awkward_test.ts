@@ -32,6 +32,22 @@ Deno.test("an objective or a row that is smaller than the tolerance still counts
   assertReach(eachWay({ variables: { x: 3, y: 1 }, minimize: "x + 2 y", subjectTo: ["1e-8 (x^2 + y^2) <= 5e-8"] }), -5);
 });
 
+Deno.test("the dense methods enlarge small functions too", () => {
+  for (const method of ["noisy-sqp", "trust-region-sqp"] as const) {
+    for (const unit of [1e-9, 1e-14]) {
+      const valley = solveNlp({ variables: { x: -1.2, y: 1 }, minimize: `${unit} ${ROSENBROCK}` }, { method });
+      assertEquals(valley.status, "solved");
+      assertAlmostEquals(valley.x[1], 1, 1e-3);
+      const disc = {
+        variables: { x: 3, y: 1 },
+        minimize: "x + 2 y",
+        subjectTo: [`${unit} (x^2 + y^2) <= ${5 * unit}`],
+      };
+      assertReach([solveNlp(disc, { method })], -5);
+    }
+  }
+});
+
 Deno.test("a start at a zero minimum is not taken for a small objective", () => {
   for (const { status, iterations } of fromFormulas({ variables: { x: 1, y: 1 + 1e-10 }, minimize: ROSENBROCK })) {
     assertEquals([status, iterations], ["solved", 0]);

@@ -253,3 +253,16 @@ Deno.test("a costly search skips the random restarts, unless a number is asked f
   assertEquals(cost(25), cost(25, 2));
   assert(cost(25, 4) > cost(25));
 });
+
+Deno.test("the integers found do not depend on the objective's units", () => {
+  for (const variant of onGridVariants) {
+    for (const unit of [1, 1e-9, 1e-14]) {
+      const minimize = ([a, b, c]: Float64Array) =>
+        unit * ((a - 7.3) ** 2 + (b + 4.6 + 0.3 * a) ** 2 + (c - a / 3) ** 2);
+      const problem = onGrid({ start: [0, 0, 0], lower: -20, upper: 20, integer: [0, 1], minimize });
+      const { status, x } = solveNlp(problem, { method, variant });
+      assertEquals([status, x[0], x[1]], ["solved", 7, -7]);
+      assertAlmostEquals(x[2], 7 / 3, 1e-4);
+    }
+  }
+});

@@ -4,6 +4,7 @@ import type { Outcome } from "../../core/status.ts";
 import { dot } from "../../linalg/vector.ts";
 import { type NlpAnswer, type NlpContext, type NlpMethod, undefinedStart } from "../shared/method.ts";
 import { gradientScaling, ScaledNlp } from "../shared/scaling.ts";
+import { enlargeSmallFunctions } from "../shared/units.ts";
 import { weightedViolation } from "./merit.ts";
 import { configure, type NoisySettings, type NoisySqpDetails, type NoisySqpOptions, OPTION_NAMES } from "./options.ts";
 import { Recovery } from "./recovery.ts";
@@ -36,7 +37,9 @@ function diagnosed(outcome: Outcome, { noise, point, nlp }: SqpState): Outcome {
 function solve({ model, run, options, warmStart }: NlpContext<NoisySettings>): NlpAnswer<NoisySqpDetails> {
   const first = model.point(), { tolerance, timeLimit } = run.settings;
   if (!model.evaluate(first) || !model.differentiate(first)) return undefinedStart(first.x);
-  const nlp = new ScaledNlp(model, gradientScaling(first)), interrupt = (): boolean => run.seconds >= timeLimit;
+  const scaling = gradientScaling(first);
+  enlargeSmallFunctions(model, first, scaling);
+  const nlp = new ScaledNlp(model, scaling), interrupt = (): boolean => run.seconds >= timeLimit;
   const state = new SqpState(nlp, nlp.scalePoint(first), options, interrupt);
   const { point, direction, search, details } = state, recovery = new Recovery(state, tolerance, interrupt);
   if (warmStart) search.merit.y.set(nlp.scaleMultipliers(warmStart).y);

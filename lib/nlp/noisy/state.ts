@@ -29,7 +29,7 @@ export class SqpState {
   /** The last iterate that was better than the record by more than the noise, and the iterations since. */
   readonly record: Point;
   idle = 0;
-  /** The steepest slope of the objective so far, in the user's units. */
+  /** The steepest slope of the objective so far, relative to its floor. */
   steepest = 0;
   readonly #trial: Point;
   readonly #pair: SecantPair;
@@ -60,10 +60,11 @@ export class SqpState {
 
   /** Whether the rows hold to the tolerance, or to this share of the noise that they show. */
   isFeasible({ c }: Point, noiseShare = 0.5): boolean {
-    const { rowLower, rowUpper, scaling, model } = this.nlp;
+    const { rowLower, rowUpper, model } = this.nlp;
     return c.every((value, i) => {
       const nearest = Math.min(Math.max(value, rowLower[i]), rowUpper[i]);
-      const allowed = model.settings.tolerance * Math.max(scaling.rows[i], model.noise > 0 ? 0 : Math.abs(nearest));
+      const allowed = model.settings.tolerance *
+        Math.max(this.nlp.rowFloor(i), model.noise > 0 ? 0 : Math.abs(nearest));
       return Math.abs(value - nearest) <= allowed + noiseShare * this.noise.rows[i];
     });
   }
@@ -82,7 +83,7 @@ export class SqpState {
   }
 
   updateRecord(): void {
-    this.steepest = Math.max(this.steepest, maxNorm(this.point.g) / this.nlp.scaling.objective);
+    this.steepest = Math.max(this.steepest, maxNorm(this.point.g) / this.nlp.objectiveFloor);
     if (this.lead <= 1) return void this.idle++;
     this.record.copyFrom(this.point);
     this.idle = 0;

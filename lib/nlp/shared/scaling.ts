@@ -93,6 +93,11 @@ export class ScaledNlp implements Nlp {
     return this.scaling.objective * this.model.kkt.units[0];
   }
 
+  /** The same for row i. */
+  rowFloor(i: number): number {
+    return this.scaling.rows[i] * this.model.kkt.units[i + 1];
+  }
+
   /** Writes a point of the model in these units, which saves evaluating it again. */
   scalePoint(raw: Point, point: Point = new Point(this)): Point {
     return this.#convert(raw, point, false, true);

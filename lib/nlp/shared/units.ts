@@ -22,6 +22,7 @@ function unitsAt(model: Model, { x, f, c, g, J }: Point): Float64Array {
   if (sizes.some((size, i) => isSmall(size) && !model.linearRows[i - 1])) {
     // Value and slopes are small at a zero minimum of any function, which only a second point tells apart.
     const probe = model.point(nudged(x, model.upper));
+    for (const j of model.integer) probe.x[j] = x[j];
     model.evaluate(probe);
     const move = probe.x.map((value, j) => value - x[j]), bend = probe.c.map((value, i) => value - c[i]);
     addProduct(-1, J, move, bend);

@@ -55,7 +55,7 @@ export function startingState(
   const { box, current } = state, { n } = model, margin = Math.min(1e-8, 0.01 * model.settings.tolerance);
   state.mu = mu;
   state.precision += 2 * model.noise;
-  box.relaxRows((i) => i < model.firstSafeRow ? margin * nlp.scaling.rows[i] * model.kkt.units[i + 1] : 0);
+  box.relaxRows((i) => i < model.firstSafeRow ? margin * nlp.rowFloor(i) : 0);
   nlp.scalePoint(raw, current.point);
   current.w.set(current.point.c, n);
   box.push(current.w, push);

@@ -9,6 +9,7 @@ import type { NlpRow } from "../result.ts";
 import type { Model } from "../shared/model.ts";
 import { type Nlp, Point } from "../shared/nlp.ts";
 import { gradientScaling, ScaledNlp } from "../shared/scaling.ts";
+import { enlargeSmallFunctions } from "../shared/units.ts";
 import { AugmentedLagrangian, ExactPenalty } from "./merit.ts";
 import { Region } from "./region.ts";
 import { Step, Subproblems } from "./subproblems.ts";
@@ -39,7 +40,9 @@ export function scaleProblem(model: Model, first: Point, wanted: boolean): Scale
     wanted ? Math.min(Math.max(1, Math.abs(value)), model.upper[j] - model.lower[j] || 1) : 1
   );
   for (const j of model.integer) sizes[j] = 1;
-  return new ScaledNlp(model, gradientScaling(first, wanted ? 100 : Infinity, sizes));
+  const scaling = gradientScaling(first, wanted ? 100 : Infinity, sizes);
+  if (wanted) enlargeSmallFunctions(model, first, scaling);
+  return new ScaledNlp(model, scaling);
 }
 
 export class Engine {
@@ -79,9 +82,9 @@ export class Engine {
     this.#work = Array.from({ length: 3 }, () => new Float64Array(nlp.n));
   }
 
-  /** The least change in f that matters: the tolerance, relative to max(1, |f|) in the user's units. */
+  /** The least change in f that matters: the tolerance, relative to |f| or its floor. */
   negligible(f: number = this.point.f): number {
-    return Math.max(this.tolerance, this.scaled.model.noise) * Math.max(this.scaled.scaling.objective, Math.abs(f));
+    return Math.max(this.tolerance, this.scaled.model.noise) * Math.max(this.scaled.objectiveFloor, Math.abs(f));
   }
 
   /** How far rounding and noise can move a merit function near the iterate. */
@@ -95,9 +98,9 @@ export class Engine {
 
   /** Whether row values meet their bounds to `share` of the tolerance, as the user's units measure it. */
   satisfies(c: Float64Array, share = 1): boolean {
-    const { rows } = this.scaled.scaling, allowed = share * this.tolerance + this.scaled.model.noise;
+    const { scaled } = this, allowed = share * this.tolerance + scaled.model.noise;
     for (let i = 0; i < c.length; i++) {
-      const unit = Math.max(i < rows.length ? rows[i] : 1, Math.abs(c[i]));
+      const unit = Math.max(i < scaled.m ? scaled.rowFloor(i) : 1, Math.abs(c[i]));
       if (!(Math.abs(this.subproblems.shortfall(c, i)) <= allowed * unit)) return false;
     }
     return true;

@@ -9,7 +9,7 @@ export interface TrustRegionSettings {
   radius?: number;
   /** The penalty function must fall below its largest value at this many iterates; 1 is monotone. @default {10} */
   memory?: number;
-  /** Whether to measure continuous variables by their starting sizes, and to shrink steep functions. @default {true} */
+  /** Whether to measure continuous variables by their starting sizes, and to rescale steep or tiny functions. @default {true} */
   scaling?: boolean;
 }
 
