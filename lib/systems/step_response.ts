@@ -1,5 +1,6 @@
 import { Check } from "../core/check.ts";
 import { type Complex, modulus } from "../core/complex.ts";
+import { formatNumber } from "../core/format.ts";
 import { factorize, toPencilMatrices } from "../equations/low_rank/pencil.ts";
 import { zeros } from "../linalg/dense/build.ts";
 import type { Matrix } from "../linalg/dense/matrix.ts";
@@ -48,6 +49,11 @@ function iterate(check: Check, system: System, dt: number, steps: number): StepR
     X = B.plus(A.times(X));
     if (mass) X = mass.solve(X);
     y.push(C.times(X).plus(D));
+    if (!y[k + 1].data.every(Number.isFinite)) {
+      throw check.rangeError(
+        `duration must end before the response overflows: it does by ${formatNumber((k + 1) * dt)}`,
+      );
+    }
   }
   return { t: new Float64Array(steps + 1).map((_, k) => k * dt), y };
 }
@@ -66,7 +72,8 @@ function iterate(check: Check, system: System, dt: number, steps: number): StepR
  * @param system Dense or sparse, stable or not.
  * @param options The times.
  * @throws {TypeError} If the shapes disagree, an option is unknown, or `steps` is given for a discrete system.
- * @throws {RangeError} If E is singular, more than a million steps are asked for, or ADI fails on a large system.
+ * @throws {RangeError} If E is singular, more than a million steps are asked for, the response overflows, or ADI fails
+ * on a large system.
  */
 export function stepResponse(system: SystemLike, options: StepOptions = {}): StepResponse {
   const check = new Check("compute the step response"), given = toSystem(check, system), { dt } = given;

@@ -64,3 +64,10 @@ Deno.test("stepResponse matches sums of exponentials, for stiff, large, unstable
   const { y } = stepResponse({ E: 2, A: 1, B: 2, C: 1, D: 1, dt: 0.1 }, { duration: 0.3 });
   assertEquals(y.map((output) => output.get(0, 0)), [1, 2, 2.5, 2.75]);
 });
+
+Deno.test("stepResponse refuses a duration in which the response overflows", () => {
+  const spiral = { A: [[1, 1], [-1, 1]], B: [1, 0], C: [1, 0] };
+  for (const system of [spiral, { ...spiral, dt: 0.5 }]) {
+    assertThrows(() => stepResponse(system, { duration: 2000 }), RangeError, "duration must end before");
+  }
+});
