@@ -37,9 +37,22 @@ class Leg extends Run<NlpRow> {
   }
 }
 
+interface Tried {
+  method: string;
+  verdict: Verdict;
+}
+
+/** The allowance for noise can pass a poor point. An earlier feasible one that is lower beyond the noise is better. */
+function lowerThan(last: Tried, tried: readonly Tried[], noise: number): Tried | undefined {
+  const { status, point: { f } } = last.verdict;
+  if (noise === 0 || status !== "solved") return undefined;
+  return tried.filter(({ verdict }) => verdict.feasible && verdict.point.f < f - 2 * noise * Math.max(1, Math.abs(f)))
+    .sort((a, b) => a.verdict.point.f - b.verdict.point.f)[0];
+}
+
 /** Runs the attempts until one settles the matter. If none does, the first counts, unless a later one did better. */
-export function solveInTurn(run: Run<NlpRow>, attempts: readonly Attempt[]): { method: string; verdict: Verdict } {
-  const tried: { method: string; verdict: Verdict }[] = [];
+export function solveInTurn(run: Run<NlpRow>, attempts: readonly Attempt[], noise: number): Tried {
+  const tried: Tried[] = [];
   const ended = (status: Status) => tried.filter(({ verdict }) => verdict.status === status);
   for (const { method, maxIterations, solve } of attempts) {
     const verdict = solve(new Leg(run, maxIterations));
@@ -52,7 +65,7 @@ export function solveInTurn(run: Run<NlpRow>, attempts: readonly Attempt[]): { m
   const first = tried[0].verdict;
   const firstIsBeaten = feasible && (!first.feasible || feasible.verdict.point.f < first.point.f);
   const chosen = FINAL.includes(last.verdict.status)
-    ? last
+    ? lowerThan(last, tried, noise) ?? last
     : ended("inaccurate")[0] ?? (firstIsBeaten ? feasible : tried[0]);
   const others = tried.filter((one) => one !== chosen).map(({ method, verdict }) => `"${method}" (${verdict.status})`);
   if (others.length > 0) chosen.verdict.message += `. Also tried: ${others.join(", ")}`;

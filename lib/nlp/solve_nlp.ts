@@ -111,7 +111,7 @@ export function solveWith(
   const first = attempt(name, own);
   if (later.length === 0) return finish(model, run, name, first.solve(run));
   const rest = later.map(([name, options = {}]) => attempt(name, methods[name].configure(check, options as never)));
-  const chosen = solveInTurn(run, [first, ...rest]);
+  const chosen = solveInTurn(run, [first, ...rest], model.noise);
   return finish(model, run, chosen.method, chosen.verdict);
 }
 

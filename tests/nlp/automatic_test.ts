@@ -88,3 +88,11 @@ Deno.test("the caller's method, limit and stop hold for the whole solve", () => 
     assert(status !== "solved" && iterations === maxIterations);
   }
 });
+
+Deno.test("under noise, a later method's success does not displace a clearly lower point", () => {
+  const valley = { start: [-1.2, 1], minimize: ([x, y]: Float64Array) => 100 * (y - x * x) ** 2 + (1 - x) ** 2 };
+  for (const noise of [3e-2, 1e-2, 3e-3]) {
+    const first = solveNlp(valley, { noise, method: "noisy-sqp" });
+    assert(solveNlp(valley, { noise }).objective <= first.objective + 2 * noise);
+  }
+});
