@@ -4,6 +4,7 @@ import { axpy, dot } from "../../linalg/vector.ts";
 import type { Cone } from "./cone.ts";
 import type { NewtonSystem } from "./newton_system.ts";
 import { Point } from "./point.ts";
+import { PLAIN_VECTORS, type Vectors } from "./vectors.ts";
 
 /** The variants of the method. They may be changed between solves. */
 export interface LoopOptions {
@@ -22,6 +23,7 @@ export interface LoopOptions {
  * until satisfied; `iterate` in termination.ts does so. The products and residuals always belong to `point`.
  */
 export class InteriorPoint {
+  readonly vectors: Vectors;
   readonly point: Point;
   readonly Hx: Float64Array;
   readonly Ax: Float64Array;
@@ -50,17 +52,17 @@ export class InteriorPoint {
 
   /** The cones must cover the rows of `system.b`. */
   constructor(readonly system: NewtonSystem, readonly cones: readonly Cone[], public options: LoopOptions = {}) {
-    const n = system.c.length, m = system.b.length;
-    this.point = new Point(n, m);
-    this.direction = new Point(n, m);
-    this.Hx = new Float64Array(n);
-    this.Aty = new Float64Array(n);
-    this.dualResidual = new Float64Array(n);
-    this.#xPerTau = new Float64Array(n);
-    this.Ax = new Float64Array(m);
-    this.primalResidual = new Float64Array(m);
-    this.#offset = new Float64Array(m);
-    this.#yPerTau = new Float64Array(m);
+    const n = system.c.length, m = system.b.length, vectors = this.vectors = system.vectors ?? PLAIN_VECTORS;
+    this.point = new Point(n, m, vectors);
+    this.direction = new Point(n, m, vectors);
+    this.Hx = vectors.zeros(n);
+    this.Aty = vectors.zeros(n);
+    this.dualResidual = vectors.zeros(n);
+    this.#xPerTau = vectors.zeros(n);
+    this.Ax = vectors.zeros(m);
+    this.primalResidual = vectors.zeros(m);
+    this.#offset = vectors.zeros(m);
+    this.#yPerTau = vectors.zeros(m);
     this.#degree = cones.reduce((sum, cone) => sum + cone.degree, 0);
     this.#needsPrimalEquation = cones.some((cone) => !cone.slackStep);
   }
@@ -138,7 +140,8 @@ export class InteriorPoint {
     primal = stepRule?.(this.#primalLength(2), predictedMu) ?? stepFraction * this.#primalLength(1 / stepFraction);
     dual = stepRule?.(this.#dualLength(2), predictedMu) ?? stepFraction * this.#dualLength(1 / stepFraction);
     if (!separate) primal = dual = Math.min(primal, dual);
-    if (!Number.isFinite(primal + dual + dot(direction.x, direction.x) + dot(direction.y, direction.y))) return false;
+    const size = this.vectors.dot(direction.x, direction.x) + this.vectors.dot(direction.y, direction.y);
+    if (!Number.isFinite(primal + dual + size)) return false;
     point.advance(direction, primal, dual);
     this.stepLength = Math.min(primal, dual);
     this.evaluate();
@@ -148,26 +151,18 @@ export class InteriorPoint {
   /** Brings the products and residuals up to date with `point`. */
   evaluate(): void {
     const { system, Hx, Ax, Aty, primalResidual, dualResidual, point: { x, s, y, tau, kappa } } = this,
-      { b, c } = system;
+      { b, c } = system,
+      { vectors } = this;
     system.applyH?.(x, Hx);
     system.applyA(x, Ax);
     system.applyAt(y, Aty);
-    let xHx = 0, cx = 0, by = 0, sy = 0;
-    for (let j = 0; j < x.length; j++) {
-      dualResidual[j] = Hx[j] + Aty[j] + tau * c[j];
-      xHx += x[j] * Hx[j];
-      cx += c[j] * x[j];
-    }
-    for (let i = 0; i < s.length; i++) {
-      primalResidual[i] = Ax[i] + s[i] - tau * b[i];
-      by += b[i] * y[i];
-      sy += s[i] * y[i];
-    }
-    this.xHx = xHx;
-    this.cx = cx;
-    this.by = by;
-    this.sy = sy;
-    this.mu = (sy + tau * kappa) / this.#products;
+    vectors.addToSum(Hx, Aty, tau, c, dualResidual);
+    vectors.addToSum(Ax, s, -tau, b, primalResidual);
+    this.xHx = system.applyH ? vectors.dot(x, Hx) : 0;
+    this.cx = vectors.dot(c, x);
+    this.by = vectors.dot(b, y);
+    this.sy = vectors.dot(s, y);
+    this.mu = (this.sy + tau * kappa) / this.#products;
   }
 
   get #products(): number {
@@ -223,8 +218,8 @@ export class InteriorPoint {
   #solveNewton(share: number, tauOffset: number, rough: boolean): void {
     const { system, direction, primalResidual, dualResidual, point: { tau, kappa } } = this, offset = this.#offset;
     const { x: dx, s: ds, y: dy } = direction;
-    for (let j = 0; j < dx.length; j++) dx[j] = -share * dualResidual[j];
-    for (let i = 0; i < dy.length; i++) dy[i] = offset[i] - share * primalResidual[i];
+    this.vectors.scale(-share, dualResidual, dx);
+    this.vectors.add(offset, -share, primalResidual, dy);
     system.solve(dx, dy, rough);
     direction.tau = direction.kappa = 0;
     if (this.options.homogeneous) {
@@ -256,8 +251,7 @@ export class InteriorPoint {
 
   #muAfter(primal: number, dual: number): number {
     const { point: { s, y, tau, kappa }, direction } = this, { s: ds, y: dy } = direction;
-    let sum = (tau + primal * direction.tau) * (kappa + dual * direction.kappa);
-    for (let i = 0; i < s.length; i++) sum += (s[i] + primal * ds[i]) * (y[i] + dual * dy[i]);
-    return sum / this.#products;
+    const own = (tau + primal * direction.tau) * (kappa + dual * direction.kappa);
+    return (own + this.vectors.dotAfter(s, primal, ds, y, dual, dy)) / this.#products;
   }
 }

@@ -1,3 +1,5 @@
+import type { Vectors } from "./vectors.ts";
+
 /**
  * All that the interior-point loop knows of the problem
  *
@@ -9,6 +11,8 @@
 export interface NewtonSystem {
   readonly c: Float64Array;
   readonly b: Float64Array;
+  /** Where `c`, `b` and the loop's vectors live, if not in ordinary arrays. */
+  readonly vectors?: Vectors;
   /** out = H x. Left out when the objective is linear. */
   applyH?(x: Float64Array, out: Float64Array): void;
   /** out = A x. */

@@ -3,12 +3,10 @@ import type { Cone } from "./cone.ts";
 /** Inequalities: s ≥ 0 and y ≥ 0. */
 export class NonnegativeCone implements Cone {
   readonly degree: number;
-  /** The diagonal of WᵀW, s / y, counted from the cone's first row. */
-  readonly ratios: Float64Array;
 
-  constructor(readonly start: number, readonly size: number) {
+  /** `ratios` is for the diagonal of WᵀW, s / y, counted from the cone's first row. */
+  constructor(readonly start: number, readonly size: number, readonly ratios: Float64Array = new Float64Array(size)) {
     this.degree = size;
-    this.ratios = new Float64Array(size);
   }
 
   margin(v: Float64Array): number {

@@ -1,4 +1,4 @@
-import { axpy } from "../../linalg/vector.ts";
+import { PLAIN_VECTORS, type Vectors } from "./vectors.ts";
 
 /** An iterate, which stands for (x, s, y) / τ, or a step. Without the homogeneous embedding τ = 1 and κ = 0. */
 export class Point {
@@ -8,10 +8,10 @@ export class Point {
   tau = 1;
   kappa = 0;
 
-  constructor(variables: number, rows: number) {
-    this.x = new Float64Array(variables);
-    this.s = new Float64Array(rows);
-    this.y = new Float64Array(rows);
+  constructor(variables: number, rows: number, readonly vectors: Vectors = PLAIN_VECTORS) {
+    this.x = vectors.zeros(variables);
+    this.s = vectors.zeros(rows);
+    this.y = vectors.zeros(rows);
   }
 
   copy(other: Point): void {
@@ -23,9 +23,10 @@ export class Point {
   }
 
   advance(step: Point, primalLength: number, dualLength: number): void {
-    axpy(primalLength, step.x, this.x);
-    axpy(primalLength, step.s, this.s);
-    axpy(dualLength, step.y, this.y);
+    const { vectors, x, s, y } = this;
+    vectors.add(x, primalLength, step.x, x);
+    vectors.add(s, primalLength, step.s, s);
+    vectors.add(y, dualLength, step.y, y);
     this.tau += primalLength * step.tau;
     this.kappa += dualLength * step.kappa;
   }

@@ -111,7 +111,7 @@ export function iterate(loop: InteriorPoint, run: Run<InteriorPointRow>, termina
     }
     // The relative gap can stay near 1 for long while the iterates close in, so plain sizes count until it is small.
     const residual = leastError > 1e-4
-      ? Math.max(loop.mu, maxNorm(loop.primalResidual), maxNorm(loop.dualResidual))
+      ? Math.max(loop.mu, loop.vectors.maxNorm(loop.primalResidual), loop.vectors.maxNorm(loop.dualResidual))
       : Infinity;
     idle++;
     if (error < 0.9 * errorMark) errorMark = error, idle = 0;

@@ -43,7 +43,7 @@ export function infeasibility(system: StageSystem, { point: { y }, Aty, by }: In
   let terms = 0, total = 0;
   for (let i = 0; i < y.length; i++) terms += Math.abs(b[i] * y[i]), total += Math.abs(y[i]);
   if (-by <= CANCELLED * terms) return Infinity;
-  const scale = Math.max(length, terms / total) / -by, error = scale * maxNorm(Aty);
+  const scale = Math.max(length, terms / total) / -by, error = scale * system.vectors.maxNorm(Aty);
   return error > PROMISING ? error : Math.max(error, scale * inputImbalance(system, Aty));
 }
 

@@ -3,20 +3,14 @@ import type { Assessment } from "../../convex/interior/termination.ts";
 import { infeasibility, unboundedness } from "./certificates.ts";
 import type { StageSystem } from "./system.ts";
 
-/** The largest magnitude in a range of entries. NaN is passed over: the objective and the gap carry it. */
-function largest(v: Float64Array, start: number, end: number): number {
-  let size = 0;
-  for (let i = start; i < end; i++) if (Math.abs(v[i]) > size) size = Math.abs(v[i]);
-  return size;
-}
-
 /** A bound is held to its own size, but to no less than this share of the largest variable, for rounding's sake. */
 const ROUNDING_SHARE = 1e-4;
 
 /**
  * Measures an iterate on the unscaled data. Each residual is relative to the terms that make it up. Where those vanish
  * a floor takes over, which is 1 unless the data are smaller, so that tiny units do not pass unsolved. Each bound is
- * judged alone, so that a distant one cannot hide the violation of another.
+ * judged alone, so that a distant one cannot hide the violation of another. NaN in a residual is passed over: the
+ * objective and the gap carry it.
  */
 export class StageJudge {
   /** The floors of variables, gradients and the cost. */
@@ -30,12 +24,12 @@ export class StageJudge {
 
   /** Takes the floors from the system's current data. */
   update(): void {
-    const { operators, b, c, firstSide, firstViolation, sides: { constraints, count } } = this.system;
-    let size = this.#offsetSize = largest(b, 0, firstSide);
+    const { operators, vectors, b, c, firstSide, firstViolation, sides: { constraints, count } } = this.system;
+    let size = this.#offsetSize = vectors.largest(b, 0, firstSide);
     for (let i = 0; i < count && size < 1; i++) {
       size = Math.max(size, Math.abs(b[firstSide + i]) / operators.rowSizes[constraints[i]]);
     }
-    this.#gradientSize = largest(c, 0, firstViolation);
+    this.#gradientSize = vectors.largest(c, 0, firstViolation);
     this.length = Math.min(1, size || 1);
     size = Math.max(this.length, this.#offsetSize);
     const slope = operators.hessianSize * size + this.#gradientSize || 1;
@@ -44,20 +38,19 @@ export class StageJudge {
   }
 
   assess(loop: InteriorPoint): Assessment {
-    const { operators: { rowSizes }, b, c, firstSide, firstViolation: n, sides } = this.system;
-    const { point: { x, y, tau }, primalResidual, dualResidual, Hx, xHx, cx, by } = loop, { constraints } = sides;
-    const size = Math.max(tau * this.length, largest(x, 0, n));
-    let primal = largest(primalResidual, 0, firstSide) / Math.max(size, tau * this.#offsetSize);
+    const { vectors, sideSizes, b, c, firstSide, firstViolation: n, sides } = this.system;
+    const { point: { x, y, tau }, primalResidual, dualResidual, Hx, xHx, cx, by } = loop;
+    const size = Math.max(tau * this.length, vectors.largest(x, 0, n));
+    let primal = vectors.largest(primalResidual, 0, firstSide) / Math.max(size, tau * this.#offsetSize);
     const floor = Math.max(tau * this.length, ROUNDING_SHARE * size);
-    for (let i = 0, row = firstSide; i < sides.count; i++, row++) {
-      const error = Math.abs(primalResidual[row]), scale = floor * rowSizes[constraints[i]] + tau * Math.abs(b[row]);
-      if (error > primal * scale) primal = error / scale;
-    }
-    primal = Math.max(primal, largest(primalResidual, firstSide + sides.count, b.length) / size);
+    const errors = vectors.at(primalResidual) + firstSide, bounds = vectors.at(b) + firstSide;
+    const worstSide = vectors.kernels.largestRelative(sides.count, errors, floor, vectors.at(sideSizes), tau, bounds);
+    primal = Math.max(primal, worstSide);
+    primal = Math.max(primal, vectors.largest(primalResidual, firstSide + sides.count, b.length) / size);
 
-    const curvature = largest(Hx, 0, n), multiplier = largest(y, 0, firstSide);
+    const curvature = vectors.largest(Hx, 0, n), multiplier = vectors.largest(y, 0, firstSide);
     const terms = Math.max(tau * this.slope, tau * this.#gradientSize, curvature, ROUNDING_SHARE * multiplier);
-    let dual = largest(dualResidual, 0, n) / terms;
+    let dual = vectors.largest(dualResidual, 0, n) / terms;
     for (let j = n; j < x.length; j++) {
       dual = Math.max(dual, Math.abs(dualResidual[j]) / Math.max(terms, tau * c[j], Math.abs(Hx[j])));
     }

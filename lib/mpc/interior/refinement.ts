@@ -1,10 +1,10 @@
 import type { NewtonSystem } from "../../convex/interior/newton_system.ts";
 import type { NonnegativeCone } from "../../convex/interior/nonnegative_cone.ts";
+import { PLAIN_VECTORS } from "../../convex/interior/vectors.ts";
 import { axpy, maxNorm } from "../../linalg/vector.ts";
-import { zeroVectors } from "../stage/qp.ts";
 
 /** A Newton system over equations and inequalities whose single solve is inexact. */
-interface Refinable extends Required<NewtonSystem> {
+interface Refinable extends Required<Omit<NewtonSystem, "vectors">>, Pick<NewtonSystem, "vectors"> {
   readonly inequalities: NonnegativeCone;
   solveOnce(x: Float64Array, y: Float64Array): void;
 }
@@ -19,7 +19,7 @@ export class Refinement {
 
   constructor(readonly system: Refinable) {
     const n = system.c.length, m = system.b.length;
-    this.#room = zeroVectors(n, m, n, m, n);
+    this.#room = [n, m, n, m, n].map((length) => (system.vectors ?? PLAIN_VECTORS).zeros(length));
   }
 
   solve(x: Float64Array, y: Float64Array): void {

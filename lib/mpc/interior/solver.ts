@@ -223,7 +223,7 @@ export class StageInteriorPoint implements StageSolver {
   #conclude({ system, loop }: Machinery, outcome: Outcome, assessment: Assessment): StageOutcome {
     const { objective, primal, dual, gap } = assessment, { x, y, tau } = loop.point, { point, qp } = this;
     const read = (target: StagePoint, primalScale: number, dualScale: number): StagePoint => {
-      system.gatherMultipliers(y, target.multipliers);
+      target.multipliers.set(system.gatherMultipliers(y));
       for (let j = 0; j < target.z.length; j++) target.z[j] = primalScale * x[j];
       for (let i = 0; i < target.y.length; i++) target.y[i] = dualScale * y[i];
       for (let i = 0; i < target.multipliers.length; i++) target.multipliers[i] *= dualScale;

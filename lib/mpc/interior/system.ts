@@ -1,15 +1,17 @@
 import type { Cone } from "../../convex/interior/cone.ts";
 import type { NewtonSystem } from "../../convex/interior/newton_system.ts";
-import { NonnegativeCone } from "../../convex/interior/nonnegative_cone.ts";
+import { ResidentCone } from "../../convex/interior/resident_cone.ts";
+import { ResidentVectors } from "../../convex/interior/resident_vectors.ts";
 import { ZeroCone } from "../../convex/interior/zero_cone.ts";
 import type { StageOperators } from "../stage/operators.ts";
-import { zeroVectors } from "../stage/qp.ts";
 import type { KktVectors, StageKkt } from "./kkt.ts";
 import { Refinement } from "./refinement.ts";
 import { Sides } from "./sides.ts";
 
 // How far an equation and an active inequality give way in the factored matrix, relative to the cost.
 const EQUATION_GIVE = 1e-9, INEQUALITY_GIVE = 1e-13;
+/** The system, its refinement and one loop together keep fewer vectors than this of each length. */
+const VECTOR_COUNT = 20;
 
 /**
  * A stage form as the interior-point loop sees it. The variables are the deviations d = z − reference, then the
@@ -20,7 +22,10 @@ export class StageSystem implements NewtonSystem {
   readonly c: Float64Array;
   readonly b: Float64Array;
   readonly cones: readonly Cone[];
-  readonly inequalities: NonnegativeCone;
+  readonly inequalities: ResidentCone;
+  readonly vectors: ResidentVectors;
+  /** The largest entry of each side's row. */
+  readonly sideSizes: Float64Array;
   /** The index of the first violation, and the row of the first side. */
   readonly firstViolation: number;
   readonly firstSide: number;
@@ -28,11 +33,15 @@ export class StageSystem implements NewtonSystem {
   refine = false;
   /** Added to each side's s / y when factoring. It stands in for that ratio on equations. */
   readonly #compliance: Float64Array;
+  /** Each side's weight in the factored matrix, times its sign. */
   readonly #sideWeights: Float64Array;
+  /** The kernels' copies of `sides.constraints` and `sides.signs`. */
+  readonly #constraints: number;
+  readonly #signs: number;
   /** 1 / (quadratic price + y / s of v ≥ 0): how a violation yields to its side's multiplier. */
   readonly #yields: Float64Array;
   readonly #weights: Float64Array;
-  readonly #vectors: KktVectors;
+  readonly #kktVectors: KktVectors;
   #refinement?: Refinement;
 
   constructor(readonly operators: StageOperators, readonly kkt: StageKkt) {
@@ -40,20 +49,24 @@ export class StageSystem implements NewtonSystem {
       { count, firstSoft, priced, equations } = this.sides = new Sides(qp),
       all = qp.lower.length;
     const n = this.firstViolation = qp.layout.variableCount, m = this.firstSide = qp.layout.stateCount;
-    const soft = count - firstSoft,
-      [g, b, pull, z, y, values, ...own] = zeroVectors(
-        ...[n, m, all, n, m, all, n + soft, m + count + priced, count, count, soft, all],
-      );
-    this.#vectors = { g, b, pull, z, y, values };
-    [this.c, this.b, this.#compliance, this.#sideWeights, this.#yields, this.#weights] = own;
-    this.inequalities = new NonnegativeCone(m + equations, count - equations + priced);
+    const soft = count - firstSoft, rows = m + count + priced;
+    const vectors = this.vectors = new ResidentVectors(VECTOR_COUNT * (n + soft + rows + 4) + 3 * all);
+    const [g, b, pull, z, y, values, signs, ...own] = [n, m, all, n, m, all, count, n + soft, rows, count, count, count]
+      .map((length) => vectors.zeros(length));
+    this.#kktVectors = { g, b, pull, z, y, values };
+    [this.c, this.b, this.#compliance, this.#sideWeights, this.sideSizes] = own;
+    [this.#yields, this.#weights] = [vectors.zeros(soft), vectors.zeros(all)];
+    signs.set(this.sides.signs);
+    this.#signs = vectors.at(signs);
+    this.#constraints = vectors.putInts(this.sides.constraints);
+    this.inequalities = new ResidentCone(m + equations, count - equations + priced, vectors);
     this.cones = [new ZeroCone(0, m + equations), this.inequalities];
   }
 
   /** Reads the vectors of the stage form into `c` and `b`. */
   update(): void {
     const { operators, b, c, firstSide, sides: { constraints, signs, count, firstSoft } } = this, { qp } = operators;
-    const { values } = this.#vectors;
+    const { values } = this.#kktVectors;
     c.set(qp.gradient);
     for (let i = firstSoft; i < count; i++) c[this.firstViolation + i - firstSoft] = qp.softLinear[constraints[i]];
     operators.recursion.multiplyDynamics(qp.reference, b);
@@ -62,6 +75,7 @@ export class StageSystem implements NewtonSystem {
     for (let i = 0; i < count; i++) {
       const j = constraints[i];
       b[firstSide + i] = signs[i] > 0 ? qp.upper[j] - values[j] : values[j] - qp.lower[j];
+      this.sideSizes[i] = operators.rowSizes[j];
     }
   }
 
@@ -72,29 +86,32 @@ export class StageSystem implements NewtonSystem {
   }
 
   applyA(x: Float64Array, out: Float64Array): void {
-    const { firstSide, firstViolation, sides: { constraints, signs, count, firstSoft, priced } } = this;
-    const { values } = this.#vectors;
+    const { firstSide, firstViolation, vectors, sides: { count, firstSoft, priced } } = this;
+    const { values } = this.#kktVectors;
     this.operators.recursion.multiplyDynamics(x, out);
     this.operators.multiplyConstraints(x, values);
-    for (let i = 0; i < count; i++) out[firstSide + i] = signs[i] * values[constraints[i]];
+    vectors.kernels.gather(count, this.#constraints, this.#signs, vectors.at(values), vectors.at(out) + firstSide);
     for (let v = 0; v < count - firstSoft; v++) out[firstSide + firstSoft + v] -= x[firstViolation + v];
     for (let v = 0; v < priced; v++) out[firstSide + count + v] = -x[firstViolation + v];
   }
 
   applyAt(y: Float64Array, out: Float64Array): void {
-    const { firstSide, firstViolation, sides: { count, firstSoft, priced } } = this, { pull } = this.#vectors;
+    const { firstSide, firstViolation, sides: { count, firstSoft, priced } } = this;
     this.operators.recursion.multiplyDynamicsTransposed(y, out);
-    this.gatherMultipliers(y, pull);
-    this.operators.addConstraintsTransposed(pull, out);
+    this.operators.addConstraintsTransposed(this.gatherMultipliers(y), out);
     for (let v = 0; v < count - firstSoft; v++) out[firstViolation + v] = -y[firstSide + firstSoft + v];
     for (let v = 0; v < priced; v++) out[firstViolation + v] -= y[firstSide + count + v];
   }
 
-  /** The signed multiplier of each constraint, from those of the rows. */
-  gatherMultipliers(y: Float64Array, out: Float64Array): void {
-    const { firstSide, sides: { constraints, signs, count } } = this;
-    out.fill(0);
-    for (let i = 0; i < count; i++) out[constraints[i]] += signs[i] * y[firstSide + i];
+  /** The signed multiplier of each constraint, from those of the rows. Valid until the next product or solve. */
+  gatherMultipliers(y: Float64Array): Float64Array {
+    return this.#scatter(this.#signs, this.vectors.at(y) + this.firstSide, this.#kktVectors.pull);
+  }
+
+  /** For each constraint, the sum of u·v over its sides. */
+  #scatter(u: number, v: number, out: Float64Array): Float64Array {
+    this.vectors.kernels.scatter(this.sides.count, this.#constraints, u, v, this.vectors.at(out.fill(0)));
+    return out;
   }
 
   /**
@@ -108,26 +125,30 @@ export class StageSystem implements NewtonSystem {
       const j = constraints[i], size = rowSizes[j], own = this.operators.curvatures[j] || curvature / (size * size);
       compliance[i] = EQUATION_GIVE / Math.max(own, Math.abs(y[firstSide + i]) * perMultiplier / size);
     }
-    const usual = INEQUALITY_GIVE / curvature;
-    for (let i = equations; i < count; i++) {
-      const size = rowSizes[constraints[i]], force = size * y[firstSide + i] * perMultiplier;
-      compliance[i] = size * size * (force > curvature ? INEQUALITY_GIVE / force : usual);
-    }
+    const { vectors } = this, sizes = vectors.at(this.sideSizes) + equations, out = vectors.at(compliance) + equations;
+    const first = vectors.at(y) + firstSide + equations;
+    vectors.kernels.compliances(count - equations, sizes, first, INEQUALITY_GIVE, curvature, perMultiplier, out);
   }
 
   /** Eliminates the sides and violations element by element, as in Wahlgreen and Jørgensen's (12). */
   factor(): boolean {
-    const { sides: { constraints, count, equations, firstSoft, priced }, inequalities: { ratios } } = this;
-    const { softQuadratic } = this.operators.qp, weights = this.#weights.fill(0), sideWeights = this.#sideWeights;
-    for (let i = 0; i < count; i++) {
-      let ratio = this.#compliance[i] + (i < equations ? 0 : ratios[i - equations]);
-      if (i >= firstSoft) {
-        const v = i - firstSoft, barrier = v < priced ? 1 / ratios[count - equations + v] : 0;
-        ratio += this.#yields[v] = 1 / (softQuadratic[constraints[i]] + barrier);
-      }
-      weights[constraints[i]] += sideWeights[i] = 1 / ratio;
+    const { vectors, sides: { constraints, signs, count, equations, firstSoft, priced }, inequalities: { ratios } } =
+      this;
+    const { softQuadratic } = this.operators.qp, compliance = this.#compliance, weights = this.#sideWeights;
+    for (let i = 0; i < equations; i++) weights[i] = signs[i] / compliance[i];
+    vectors.kernels.signedWeights(
+      firstSoft - equations,
+      this.#signs + equations,
+      vectors.at(compliance) + equations,
+      vectors.at(ratios),
+      vectors.at(weights) + equations,
+    );
+    for (let i = firstSoft, v = 0; i < count; i++, v++) {
+      const barrier = v < priced ? 1 / ratios[count - equations + v] : 0;
+      this.#yields[v] = 1 / (softQuadratic[constraints[i]] + barrier);
+      weights[i] = signs[i] / (compliance[i] + ratios[i - equations] + this.#yields[v]);
     }
-    return this.kkt.factor(weights);
+    return this.kkt.factor(this.#scatter(this.#signs, vectors.at(weights), this.#weights));
   }
 
   solve(x: Float64Array, y: Float64Array, rough: boolean): void {
@@ -137,21 +158,19 @@ export class StageSystem implements NewtonSystem {
 
   /** A solve with no refinement: the reduced right-hand side (13), then the recovery (16). */
   solveOnce(x: Float64Array, y: Float64Array): void {
-    const { firstSide, firstViolation, sides: { constraints, signs, count } } = this;
-    const vectors = this.#vectors, { g, b, pull, values } = vectors, weights = this.#sideWeights;
+    const { vectors, sides: { count } } = this, reduced = this.#kktVectors;
+    const weights = vectors.at(this.#sideWeights), ySides = vectors.at(y) + this.firstSide;
     this.#eliminateViolations(x, y);
-    for (let j = 0; j < firstViolation; j++) g[j] = -x[j];
-    for (let i = 0; i < firstSide; i++) b[i] = -y[i];
-    pull.fill(0);
-    for (let i = 0; i < count; i++) pull[constraints[i]] += signs[i] * weights[i] * y[firstSide + i];
+    vectors.scale(-1, x, reduced.g);
+    vectors.scale(-1, y, reduced.b);
+    this.#scatter(weights, ySides, reduced.pull);
 
-    this.kkt.solve(vectors);
+    this.kkt.solve(reduced);
 
-    x.set(vectors.z);
-    y.set(vectors.y);
-    for (let i = 0, row = firstSide; i < count; i++, row++) {
-      y[row] = weights[i] * (signs[i] * values[constraints[i]] - y[row]);
-    }
+    x.set(reduced.z);
+    y.set(reduced.y);
+    const values = vectors.at(reduced.values);
+    vectors.kernels.recoverMultipliers(count, this.#constraints, this.#signs, weights, values, ySides);
     this.#recoverViolations(x, y);
   }
 

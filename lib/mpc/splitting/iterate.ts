@@ -4,7 +4,7 @@ import { maxNorm } from "../../linalg/vector.ts";
 import { StageJudge } from "../interior/judge.ts";
 import { place, startCold, startWarm } from "../interior/start.ts";
 import { StageSystem } from "../interior/system.ts";
-import { createPoint, type StagePoint, zeroVectors } from "../stage/qp.ts";
+import { createPoint, type StagePoint } from "../stage/qp.ts";
 import type { SplittingRules } from "./rules.ts";
 import { TAU } from "./subproblem.ts";
 import type { Sweeps } from "./sweeps.ts";
@@ -23,7 +23,7 @@ export class SplitIterate {
     const system = this.system = new StageSystem(sweeps.curvature.operators, sweeps);
     this.loop = new InteriorPoint(system, system.cones);
     this.judge = new StageJudge(system);
-    this.#room = zeroVectors(system.b.length, system.c.length, system.c.length);
+    this.#room = [system.b, system.c, system.c].map(({ length }) => system.vectors.zeros(length));
   }
 
   /** Returns the first barrier weight. */

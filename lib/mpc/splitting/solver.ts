@@ -55,7 +55,7 @@ export class HorizonSplitting implements StageSolver {
     const { system, loop, judge } = iterate, { x, y } = loop.point, { z } = this.point;
     for (let j = 0; j < z.length; j++) z[j] = x[j] + this.qp.reference[j];
     this.point.y.set(y.subarray(0, system.firstSide));
-    system.gatherMultipliers(y, this.point.multipliers);
+    this.point.multipliers.set(system.gatherMultipliers(y));
     const { objective, primal, dual, gap } = judge.assess(loop);
     const residuals: Record<string, number> = { primal, dual, gap };
     if (rules.barrier.end > 0) residuals.inputStep = this.#inputStep;
