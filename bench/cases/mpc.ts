@@ -17,10 +17,13 @@ import { pythonPeer } from "../peers/python.ts";
 const BASELINE = [[3, 19.639166372, 0.17], [6, 34.592771835, 0.37], [15, 82.350562136, 1.7], [30, 169.525601464, 10.3]];
 const LOOP_STEPS = 10;
 
-/** The median of `count` samples, after as many to warm up. */
+/** `count` samples in rising order, after as many to warm up. */
+function sorted(count: number, sample: () => number): number[] {
+  return Array.from({ length: 2 * count }, sample).slice(count).sort((a, b) => a - b);
+}
+
 function median(count: number, sample: () => number): number {
-  const values = Array.from({ length: 2 * count }, sample).slice(count).sort((a, b) => a - b);
-  return values[count >> 1];
+  return sorted(count, sample)[count >> 1];
 }
 
 function coldSeconds(problem: OscillatingMasses, optimum: number): number {
@@ -91,10 +94,12 @@ function leakedMegabytes(steps: number): number {
 export default function* (): Generator<Comparison | Figure> {
   for (const [masses, optimum, stated] of BASELINE) {
     const problem = oscillatingMasses(masses), count = Math.ceil(5000 / masses ** 2);
-    const ratio = (work: string, seconds: number, atMost: number): Figure => (
+    const ratio = (work: string, seconds: number, atMost?: number): Figure => (
       { work: `${work}, ${masses} masses, over HPIPM's stated ${stated} ms`, value: 1000 * seconds / stated, atMost }
     );
-    yield ratio("cold solve", median(count, () => coldSeconds(problem, optimum)), 2);
+    const cold = sorted(4 * count, () => coldSeconds(problem, optimum));
+    yield ratio("cold solve", cold[2 * count], 2);
+    yield ratio("fastest cold solve", cold[0]);
     yield ratio("warm step", median(Math.ceil(count / 8) + 2, () => warmSeconds(problem, 0)), 1);
     yield ratio("warm step, noise 0.02", median(Math.ceil(count / 8) + 2, () => warmSeconds(problem, 0.02)), 1);
   }

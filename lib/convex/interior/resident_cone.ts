@@ -10,6 +10,10 @@ export class ResidentCone extends NonnegativeCone {
     this.#ratios = vectors.at(this.ratios);
   }
 
+  override margin(v: Float64Array): number {
+    return this.vectors.kernels.margin(this.size, this.#at(v));
+  }
+
   override updateScaling(s: Float64Array, y: Float64Array): boolean {
     return Boolean(this.vectors.kernels.updateScaling(this.size, this.#at(s), this.#at(y), this.#ratios));
   }

@@ -60,6 +60,11 @@ export class ResidentVectors implements Vectors {
     return this.kernels.largest(end - start, this.at(x) + start, false);
   }
 
+  /** Σ|x|, or Σ|x·y|. */
+  absoluteSum(x: Float64Array, y?: Float64Array): number {
+    return this.kernels.absoluteSum(x.length, this.at(x), y ? this.at(y) : 0);
+  }
+
   scale(a: number, x: Float64Array, out: Float64Array): void {
     this.kernels.scale(out.length, a, this.at(x), this.at(out));
   }

@@ -39,11 +39,9 @@ function scaledCurvature(system: StageSystem, { Hx, point: { x } }: InteriorPoin
 /** Every feasible x has ‖x‖₁ ≥ −bᵀy / ‖Aᵀy‖∞. This is the size of the data, at least `length`, over that radius. */
 export function infeasibility(system: StageSystem, { point: { y }, Aty, by }: InteriorPoint, length: number): number {
   if (!system.sides.mayConflict || !(by < 0)) return Infinity;
-  const { b } = system;
-  let terms = 0, total = 0;
-  for (let i = 0; i < y.length; i++) terms += Math.abs(b[i] * y[i]), total += Math.abs(y[i]);
+  const { b, vectors } = system, terms = vectors.absoluteSum(y, b), total = vectors.absoluteSum(y);
   if (-by <= CANCELLED * terms) return Infinity;
-  const scale = Math.max(length, terms / total) / -by, error = scale * system.vectors.maxNorm(Aty);
+  const scale = Math.max(length, terms / total) / -by, error = scale * vectors.maxNorm(Aty);
   return error > PROMISING ? error : Math.max(error, scale * inputImbalance(system, Aty));
 }
 

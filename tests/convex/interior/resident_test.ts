@@ -17,7 +17,12 @@ function exercise(vectors: Vectors, cone: NonnegativeCone, seed: number, around:
   });
   const [s, y, ds, dy, out] = whole, [a, b, c, d, e] = whole.map((v) => v.subarray(start, start + size));
   found.push(vectors.dot(a, c), vectors.dotAfter(a, 0.3, c, b, 0.7, d), vectors.maxNorm(c));
-  found.push(+cone.updateScaling(s, y), cone.primalStepLength(s, ds, 2), cone.dualStepLength(y, dy, 2));
+  found.push(
+    cone.margin(ds),
+    +cone.updateScaling(s, y),
+    cone.primalStepLength(s, ds, 2),
+    cone.dualStepLength(y, dy, 2),
+  );
   for (
     const write of [
       () => vectors.scale(-2, a, e),
@@ -31,15 +36,16 @@ function exercise(vectors: Vectors, cone: NonnegativeCone, seed: number, around:
     found.push(...out, ...ds);
   }
   if (size > 0) y[start + seed % size] = NaN;
-  return [...found, +cone.updateScaling(s, y), vectors.maxNorm(b)];
+  return [...found, +cone.updateScaling(s, y), vectors.maxNorm(b), cone.margin(y)];
 }
 
 Deno.test("the kernels agree with plain loops at every length, and leave their neighbours alone", () => {
   holds(fc.property(seeds, fc.nat(3), fc.nat(13), fc.constantFrom(NaN, -1e9), (seed, start, size, around) => {
     const vectors = new ResidentVectors(200);
-    const found = exercise(vectors, new ResidentCone(start, size, vectors), Math.abs(seed), around);
-    exercise(PLAIN_VECTORS, new NonnegativeCone(start, size), Math.abs(seed), around).forEach((expected, i) => {
+    const found = exercise(vectors, new ResidentCone(start, size, vectors), seed, around);
+    exercise(PLAIN_VECTORS, new NonnegativeCone(start, size), seed, around).forEach((expected, i) => {
       if (Number.isNaN(expected)) assert(Number.isNaN(found[i]));
+      else if (expected === Infinity) assertEquals(found[i], expected);
       else assertAlmostEquals(found[i], expected, 1e-12 * (1 + Math.abs(expected)));
     });
   }));
@@ -47,7 +53,8 @@ Deno.test("the kernels agree with plain loops at every length, and leave their n
 
 Deno.test("resident vectors refuse an ordinary array, and more room than they have", () => {
   const vectors = new ResidentVectors(4), x = vectors.zeros(4);
-  assertEquals(vectors.dot(x.fill(2), x), 16);
+  x.set([1, -2, 3, -4]);
+  assertEquals([vectors.absoluteSum(x.subarray(1)), vectors.absoluteSum(x, x)], [9, 30]);
   assertThrows(() => vectors.dot(x, new Float64Array(4)), Error, "not resident");
   assertThrows(() => vectors.zeros(1), Error, "more room");
 });

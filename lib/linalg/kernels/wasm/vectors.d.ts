@@ -3,6 +3,7 @@
 import type { KernelModule } from "../workspace.ts";
 
 export interface Kernels {
+  absoluteSum(n: number, x: number, y: number): number;
   add(n: number, y: number, a: number, x: number, out: number): void;
   addToSum(n: number, y: number, z: number, a: number, x: number, out: number): void;
   dot(n: number, x: number, y: number): number;
@@ -10,6 +11,7 @@ export interface Kernels {
   largest(n: number, x: number, keepNaN: boolean): number;
   scale(n: number, a: number, x: number, out: number): void;
   correctorOffset(n: number, s: number, ds: number, dy: number, ratios: number, weight: number, target: number, offset: number): void;
+  margin(n: number, v: number): number;
   slackStep(n: number, dy: number, offset: number, ratios: number, ds: number): void;
   stepLength(n: number, s: number, ds: number, limit: number): number;
   updateScaling(n: number, s: number, y: number, ratios: number): boolean;

@@ -35,6 +35,16 @@ export function largest(n: i32, x: i32, keepNaN: bool): f64 {
   return keepNaN && v128.any_true(unordered) ? NaN : largerLane(size);
 }
 
+/** Σ|x|, or Σ|x·y| unless y is 0. */
+export function absoluteSum(n: i32, x: i32, y: i32): f64 {
+  const end = address(n);
+  let sum = f64x2.splat(0);
+  for (let p: usize = 0; p < end; p += 16) {
+    sum = f64x2.add(sum, within(p, end, f64x2.abs(y ? f64x2.mul(pair(x, p), pair(y, p)) : pair(x, p))));
+  }
+  return sumLanes(sum);
+}
+
 /** out ← a·x. */
 export function scale(n: i32, a: f64, x: i32, out: i32): void {
   const end = address(n), aa = f64x2.splat(a);

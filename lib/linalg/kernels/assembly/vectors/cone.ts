@@ -2,6 +2,16 @@
 import { address, get, madd } from "../memory";
 import { pair, put, within } from "./pairs";
 
+export function margin(n: i32, v: i32): f64 {
+  let least = f64x2.splat(n & 1 ? get(v + n - 1) : Infinity), unordered = f64x2.splat(0);
+  for (let i = 0; i + 1 < n; i += 2) {
+    const entry = pair(v + i, 0);
+    least = f64x2.pmin(least, entry);
+    unordered = v128.or(unordered, f64x2.ne(entry, entry));
+  }
+  return v128.any_true(unordered) ? NaN : min(f64x2.extract_lane(least, 0), f64x2.extract_lane(least, 1));
+}
+
 export function updateScaling(n: i32, s: i32, y: i32, ratios: i32): bool {
   const end = address(n), zero = f64x2.splat(0);
   let outside = zero;
