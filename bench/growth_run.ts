@@ -14,8 +14,8 @@ const clock = (): number => (process.cpuUsage().user + process.cpuUsage().system
 
 const { prepare } = GROWING[Number(Deno.args[0])], before = peak(), solve = prepare(Number(Deno.args[1]));
 let seconds = Infinity, mebibytes: number | undefined;
-// Short solves are repeated, so that the compiler's work does not count.
-for (const first = clock(); clock() - first < 1.5;) {
+// Solves are repeated at both sizes, so that the compiler's work counts at neither.
+for (let first = clock(), solves = 0; solves < 3 || clock() - first < 3; solves++) {
   const started = clock(), { status, message, iterations } = solve();
   if (status !== "solved") throw new Error(message);
   seconds = Math.min(seconds, (clock() - started) / Math.max(1, iterations));

@@ -55,18 +55,22 @@ function* tracking(): Iterable<Figure> {
     }
   }
   for (const [states, inputs] of PLANTS) {
-    const [nominal, robust] = [false, true].map((uncertain) =>
-      HORIZONS.map((horizon) => {
-        const problem = randomRobustTracking({ states, inputs, horizon });
-        if (!uncertain) problem.uncertainty = [];
-        const { iterations, seconds } = measure((onIteration) =>
-          solveRobustTracking(problem, { tolerance: 1e-3, onIteration })
-        );
-        loose = Math.max(loose, iterations);
-        tight = Math.max(tight, solved(solveRobustTracking(problem)).iterations);
-        return seconds;
-      })
-    );
+    const [nominal, robust] = [0, 1].map(() => HORIZONS.map(() => Infinity));
+    // The sizes take turns and keep their least time, so that a slow spell of the machine does not bend the slope.
+    for (let round = 0; round < 3; round++) {
+      HORIZONS.forEach((horizon, i) => {
+        for (const times of [nominal, robust]) {
+          const problem = randomRobustTracking({ states, inputs, horizon });
+          if (times === nominal) problem.uncertainty = [];
+          const { iterations, seconds } = measure((onIteration) =>
+            solveRobustTracking(problem, { tolerance: 1e-3, onIteration })
+          );
+          times[i] = Math.min(times[i], seconds);
+          loose = Math.max(loose, iterations);
+          if (round === 0) tight = Math.max(tight, solved(solveRobustTracking(problem)).iterations);
+        }
+      });
+    }
     const ratios = robust.map((seconds, i) => seconds / nominal[i]), name = `Robust LP, ${states} states`;
     yield { work: `${name}: slope of time per iteration in N`, value: slope(HORIZONS, robust), atMost: 1.15 };
     const mean = ratios.reduce((a, b) => a * b) ** (1 / ratios.length);
