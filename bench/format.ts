@@ -21,7 +21,9 @@ function duration(seconds: number): string {
 }
 
 function targetText(value: number | undefined, atLeast?: number, atMost?: number): string {
-  const bounds = [atLeast === undefined ? [] : `≥ ${atLeast}`, atMost === undefined ? [] : `≤ ${atMost}`].flat();
+  const text = (sign: string, bound?: number): string[] =>
+    bound === undefined ? [] : [`${sign} ${formatNumber(bound, 3)}`];
+  const bounds = [...text("≥", atLeast), ...text("≤", atMost)];
   if (bounds.length === 0 || value === undefined) return bounds.join(", ");
   return `${bounds.join(", ")}: ${value >= (atLeast ?? -Infinity) && value <= (atMost ?? Infinity) ? "met" : "missed"}`;
 }
