@@ -1,3 +1,4 @@
+// @ts-nocheck: untyped test code, which a plain `deno test` would refuse to run.
 import { assertEquals } from "@std/assert";
 import { existsSync, globSync } from "node:fs";
 import { basename, dirname, join } from "node:path";

@@ -1,5 +1,7 @@
+// @ts-nocheck: untyped test code, which a plain `deno test` would refuse to run.
 import { assert, assertEquals, assertThrows } from "@std/assert";
 import { sharedVector, workerPool } from "../../lib/core/worker_pool.ts";
+import { permissionTest } from "../support/data.ts";
 
 Deno.test("every task runs once in every round, with that round's command", () => {
   for (const [workers, tasks] of [[1, 3], [2, 7], [3, 2]]) {
@@ -59,16 +61,20 @@ Deno.test("bad arguments and a disposed pool are refused", () => {
   assertThrows(() => pool.run(), Error, "disposed");
 });
 
-Deno.test("a pool needs no permission, and a forgotten one lets the program end", async () => {
-  const module = new URL("../../lib/core/worker_pool.ts", import.meta.url),
-    file = await Deno.makeTempFile({ suffix: ".js" });
-  const program = `import { sharedVector, workerPool } from "${module}";
+permissionTest(
+  "a pool needs no permission, and a forgotten one lets the program end",
+  ["read", "write", "run"],
+  async () => {
+    const module = new URL("../../lib/core/worker_pool.ts", import.meta.url),
+      file = await Deno.makeTempFile({ suffix: ".js" });
+    const program = `import { sharedVector, workerPool } from "${module}";
     const x = sharedVector(2);
     workerPool({ workers: 2, tasks: 2, data: x, setup: (x) => (i) => x[i] = i + 1 }).run();
     console.log(x.join());`;
-  await Deno.writeTextFile(file, program);
-  const args = ["run", "--no-prompt", "--no-config", file], signal = AbortSignal.timeout(30_000);
-  const { code, stdout } = await new Deno.Command(Deno.execPath(), { args, signal }).output();
-  await Deno.remove(file);
-  assertEquals([code, new TextDecoder().decode(stdout).trim()], [0, "1,2"]);
-});
+    await Deno.writeTextFile(file, program);
+    const args = ["run", "--no-prompt", "--no-config", file], signal = AbortSignal.timeout(30_000);
+    const { code, stdout } = await new Deno.Command(Deno.execPath(), { args, signal }).output();
+    await Deno.remove(file);
+    assertEquals([code, new TextDecoder().decode(stdout).trim()], [0, "1,2"]);
+  },
+);

@@ -1,3 +1,4 @@
+// @ts-nocheck: untyped test code, which a plain `deno test` would refuse to run.
 import { assert, assertEquals, assertLess, assertStringIncludes, assertThrows } from "@std/assert";
 import { plotBode } from "../../lib/plot/bode.ts";
 import { sampleSystems } from "../../lib/plot/frequency_data.ts";

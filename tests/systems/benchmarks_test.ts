@@ -1,3 +1,4 @@
+// @ts-nocheck: untyped test code, which a plain `deno test` would refuse to run.
 import { assertAlmostEquals, assertEquals, assertLess, assertThrows } from "@std/assert";
 import { readMat } from "../../lib/io/mod.ts";
 import { balancedTruncation, frequencyResponse, hinfNorm } from "../../lib/systems/mod.ts";

@@ -1,3 +1,4 @@
+// @ts-nocheck: untyped test code, which a plain `deno test` would refuse to run.
 import { fromBlocks } from "../../lib/linalg/dense/blocks.ts";
 import { Triplets } from "../../lib/linalg/sparse/build.ts";
 import { diagonal, eig, identity, Matrix, sparse } from "../../lib/linalg/mod.ts";

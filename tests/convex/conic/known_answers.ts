@@ -1,3 +1,4 @@
+// @ts-nocheck: untyped test code, which a plain `deno test` would refuse to run.
 // Random second-order cone programs built from a complementary primal-dual pair.
 import { Random } from "../../../lib/core/random.ts";
 import type { ConeSpec } from "../../../lib/convex/mod.ts";

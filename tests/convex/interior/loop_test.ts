@@ -1,3 +1,4 @@
+// @ts-nocheck: untyped test code, which a plain `deno test` would refuse to run.
 import { assert, assertAlmostEquals, assertEquals } from "@std/assert";
 import { InteriorPoint } from "../../../lib/convex/interior/loop.ts";
 import { NonnegativeCone } from "../../../lib/convex/interior/nonnegative_cone.ts";

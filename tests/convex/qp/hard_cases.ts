@@ -1,3 +1,4 @@
+// @ts-nocheck: untyped test code, which a plain `deno test` would refuse to run.
 // Planted problems whose data mislead a scaling: zeros that rounding has filled in, and right-hand sides near zero.
 import { Random } from "../../../lib/core/random.ts";
 import { inner, product } from "./verify.ts";

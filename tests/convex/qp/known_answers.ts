@@ -1,3 +1,4 @@
+// @ts-nocheck: untyped test code, which a plain `deno test` would refuse to run.
 // Random problems built backwards from their answer: a primal-dual pair, a Farkas certificate or a ray.
 import { Random } from "../../../lib/core/random.ts";
 import { inner, product } from "./verify.ts";

@@ -1,3 +1,4 @@
+// @ts-nocheck: untyped test code, which a plain `deno test` would refuse to run.
 import { assert, assertAlmostEquals, assertEquals } from "@std/assert";
 import * as fc from "fast-check";
 import { solveQp } from "../../../lib/convex/mod.ts";
@@ -5,8 +6,8 @@ import { InteriorQp } from "../../../lib/convex/qp/interior_qp.ts";
 import { checkQp } from "../../../lib/convex/qp/problem.ts";
 import { Check } from "../../../lib/core/check.ts";
 import { Random } from "../../../lib/core/random.ts";
+import { permissionTest } from "../../support/data.ts";
 import { holds, seeds } from "../../support/property.ts";
-import { solveWithHighs } from "./highs.ts";
 import { infeasible, rescaled, solvable, unbounded } from "./known_answers.ts";
 import { feasibilityError, infeasibilityError, optimalityError, rayError } from "./verify.ts";
 
@@ -40,7 +41,8 @@ Deno.test("a QP built from a ray is unbounded, under scalings of 1e±4", () => {
   }));
 });
 
-Deno.test("LPs with a random cost agree with HiGHS", () => {
+permissionTest("LPs with a random cost agree with HiGHS", ["read", "env"], async () => {
+  const { solveWithHighs } = await import("./highs.ts");
   holds(fc.property(seeds, (seed) => {
     const { problem } = solvable(seed), c = new Random(seed).normals(problem.c.length);
     const box = (bounds) => bounds.map((bound) => Math.max(-50, Math.min(50, bound)));

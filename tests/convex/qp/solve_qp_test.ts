@@ -1,3 +1,4 @@
+// @ts-nocheck: untyped test code, which a plain `deno test` would refuse to run.
 import { assert, assertAlmostEquals, assertEquals, assertThrows } from "@std/assert";
 import { solveQp } from "../../../lib/convex/mod.ts";
 import { infeasibilityError, optimalityError, rayError } from "./verify.ts";

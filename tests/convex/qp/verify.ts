@@ -1,3 +1,4 @@
+// @ts-nocheck: untyped test code, which a plain `deno test` would refuse to run.
 // Checks answers and certificates from the raw entries of a problem. It shares no code with the solvers.
 
 function entriesOf(M) {

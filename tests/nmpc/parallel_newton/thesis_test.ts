@@ -1,3 +1,4 @@
+// @ts-nocheck: untyped test code, which a plain `deno test` would refuse to run.
 // Values from Deng's thesis, and from an independent NumPy program with complex-step derivatives.
 import { assert, assertAlmostEquals, assertEquals } from "@std/assert";
 import { simulate } from "../../../lib/model/mod.ts";

@@ -1,3 +1,4 @@
+// @ts-nocheck: untyped test code, which a plain `deno test` would refuse to run.
 import { assert, assertAlmostEquals } from "@std/assert";
 import { Check } from "../../../lib/core/check.ts";
 import { dynamics } from "../../../lib/model/mod.ts";
