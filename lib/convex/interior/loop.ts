@@ -150,9 +150,8 @@ export class InteriorPoint {
 
   /** Brings the products and residuals up to date with `point`. */
   evaluate(): void {
-    const { system, Hx, Ax, Aty, primalResidual, dualResidual, point: { x, s, y, tau, kappa } } = this,
-      { b, c } = system,
-      { vectors } = this;
+    const { system, vectors, Hx, Ax, Aty, primalResidual, dualResidual, point: { x, s, y, tau, kappa } } = this;
+    const { b, c } = system;
     system.applyH?.(x, Hx);
     system.applyA(x, Ax);
     system.applyAt(y, Aty);

@@ -24,10 +24,10 @@ export class StageJudge {
 
   /** Takes the floors from the system's current data. */
   update(): void {
-    const { operators, vectors, b, c, firstSide, firstViolation, sides: { constraints, count } } = this.system;
+    const { operators, vectors, sideSizes, b, c, firstSide, firstViolation, sides: { count } } = this.system;
     let size = this.#offsetSize = vectors.largest(b, 0, firstSide);
     for (let i = 0; i < count && size < 1; i++) {
-      size = Math.max(size, Math.abs(b[firstSide + i]) / operators.rowSizes[constraints[i]]);
+      size = Math.max(size, Math.abs(b[firstSide + i]) / sideSizes[i]);
     }
     this.#gradientSize = vectors.largest(c, 0, firstViolation);
     this.length = Math.min(1, size || 1);

@@ -32,19 +32,18 @@ export function readPath(form: OcpForm, name: string, path: OcpPath, targets: Fl
 
 /** Overwrites `point` by the warm start, or else by the problem's guess with its inputs moved inside their bounds. */
 export function placeStart(form: OcpForm, point: StagePoint, warmStart?: OcpWarmStart): void {
-  const { check, layout, stages, lower, upper } = form, { z, y, multipliers } = point;
-  const x = stages.map((_, k) => layout.x(z, k)), u = x.slice(1).map((_, k) => layout.u(z, k));
+  const { check, layout, lower, upper } = form, { z, y, multipliers } = point, plan = viewsOf(form, point);
   const guess = check.fields("guess", form.problem.guess ?? {}, ["x", "u"]);
   y.fill(0);
   multipliers.fill(0);
-  readPath(form, "guess.x", guess.x ?? form.x0, x);
-  readPath(form, "guess.u", guess.u ?? 0, u);
+  readPath(form, "guess.x", guess.x ?? form.x0, plan.x);
+  readPath(form, "guess.u", guess.u ?? 0, plan.u);
   for (let k = 0; k < form.horizon; k++) {
     for (let j = layout.inputStart(k); j < layout.variableStart[k + 1]; j++) {
       z[j] = Math.min(Math.max(z[j], lower[j]), upper[j]);
     }
   }
-  if (warmStart !== undefined) readPlan(check, warmStart, viewsOf(form, point));
+  if (warmStart !== undefined) readPlan(check, warmStart, plan);
 }
 
 function viewsOf(form: OcpForm, { z, y, multipliers }: StagePoint): OcpPlan {
